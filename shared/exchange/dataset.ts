@@ -1,0 +1,56 @@
+import { sum } from '../collections.ts';
+import type { Column } from '../sql/column.ts';
+import type { ByteRange } from '../store/object-store.ts';
+
+/** Rows at rest, as Parquet with exact counts. A loaded table and a stage's output are both datasets. */
+export interface Dataset {
+  readonly columns: readonly Column[];
+  /** In order, where the rows have one. There may be none. */
+  readonly parts: readonly Part[];
+  /** Set when every part is cut into this many buckets. */
+  readonly buckets?: number;
+}
+
+export type Part = TablePart | StagePart;
+
+/** Some rows of a table: a loaded piece of a text file, or row groups of the user's own Parquet. */
+export interface TablePart {
+  readonly kind: 'table';
+  readonly store: 'input' | 'work' | 'results';
+  readonly key: string;
+  readonly etag?: string;
+  readonly rows: number;
+  readonly bytes: number;
+  /** By table column, the SQL over the file's columns that gives it. A dataset may list only some of them. */
+  readonly select: Readonly<Record<string, string>>;
+  /** By table column, where known. Lets the planner skip the part. */
+  readonly bounds?: Readonly<Record<string, Bounds>>;
+}
+
+/** Every value that is not NULL lies between these two, given as text that casts to the column's type. */
+export interface Bounds {
+  /** Both are null when every value is. */
+  readonly min: string | null;
+  readonly max: string | null;
+  readonly hasNull: boolean;
+}
+
+/** The one object that a task of a stage wrote. Its columns are matched by position. */
+export interface StagePart {
+  readonly kind: 'stage';
+  readonly key: string;
+  readonly rows: number;
+  readonly bytes: number;
+  /** For rows cut into buckets: where in the object the list of its segments lies. */
+  readonly index?: ByteRange;
+  /** For rows cut into buckets: the fullest one. */
+  readonly hottest?: { readonly bucket: number; readonly rows: number };
+}
+
+export function rowsOf({ parts }: Pick<Dataset, 'parts'>): number {
+  return sum(parts, (part) => part.rows);
+}
+
+export function bytesOf({ parts }: Pick<Dataset, 'parts'>): number {
+  return sum(parts, (part) => part.bytes);
+}

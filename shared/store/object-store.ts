@@ -1,0 +1,59 @@
+import { Interrupted } from '../errors.ts';
+
+export interface StoredObject {
+  readonly key: string;
+  readonly size: number;
+  readonly etag: string;
+}
+
+/** From `start` up to, but not including, `end`. */
+export interface ByteRange {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface ReadOptions {
+  /** A range may run past the end of the object, but must not start there unless it is empty. */
+  readonly range?: ByteRange;
+  /** Pins the read to one version: any other, or none, throws `ObjectChanged`. */
+  readonly etag?: string;
+}
+
+/** A bucket, or a directory that stands in for one. */
+export interface ObjectStore {
+  /** Every object under the prefix, sorted by key. */
+  list(prefix?: string): Promise<StoredObject[]>;
+  /** The bytes in order. Slow and broken reads are resumed, so a stream that ends is complete. */
+  stream(key: string, options?: ReadOptions): AsyncIterable<Buffer>;
+  write(key: string, body: string | Buffer): Promise<void>;
+  /** Writes unless the key exists, and says whether it wrote. */
+  writeIfAbsent(key: string, body: string | Buffer): Promise<boolean>;
+  /** Stores a local file, which the caller must not change afterwards. */
+  upload(key: string, file: string): Promise<void>;
+  remove(keys: readonly string[]): Promise<void>;
+  /** Where the object can be read in place, for a store on this machine. */
+  localPath?(key: string): string;
+}
+
+export interface Stores {
+  /** The user's files. Never written. */
+  readonly input: ObjectStore;
+  /** Loaded parts, shuffles and receipts. Expires. */
+  readonly work: ObjectStore;
+  /** Published Parquet. */
+  readonly results: ObjectStore;
+}
+
+export class ObjectMissing extends Interrupted {
+  override name = 'ObjectMissing';
+  constructor(readonly key: string) {
+    super(`${key} does not exist.`);
+  }
+}
+
+export class ObjectChanged extends Interrupted {
+  override name = 'ObjectChanged';
+  constructor(readonly key: string) {
+    super(`${key} was replaced or deleted while it was being read.`);
+  }
+}
