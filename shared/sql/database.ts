@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { type DuckDBConnection, DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
+import { type DuckDBConnection, DuckDBInstance, type DuckDBType, type DuckDBValue } from '@duckdb/node-api';
 import { MB } from '../sizes.ts';
 import type { Column } from './column.ts';
 import { literal, literalList } from './quote.ts';
@@ -56,6 +56,16 @@ export class Database {
   async describe(query: string): Promise<Column[]> {
     const rows = await this.rows<{ column_name: string; column_type: string }>(`DESCRIBE ${query}`);
     return rows.map((row) => ({ name: row.column_name, type: row.column_type }));
+  }
+
+  /** The types of a query's columns, as trees. */
+  async typesOf(query: string): Promise<DuckDBType[]> {
+    const statement = await this.connection.prepare(query);
+    try {
+      return Array.from({ length: statement.columnCount }, (_, index) => statement.columnType(index));
+    } finally {
+      statement.destroySync();
+    }
   }
 
   close(): void {

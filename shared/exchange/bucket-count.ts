@@ -1,0 +1,27 @@
+import { sum } from '../collections.ts';
+import type { Settings } from '../settings.ts';
+import { bytesOf, type Dataset, rowsOf } from './dataset.ts';
+
+/** Parquet can shrink a row to a few bits, so bytes alone would understate a task's memory. */
+export const TASK_ROWS = 2_000_000;
+/** Fewer rows than this are not worth a reducer of their own. */
+const SMALLEST_REDUCER_ROWS = 5_000;
+/** A shuffle that would fit one reducer is still spread this far, for speed. */
+const SPREAD = 4;
+/** Far apart, so that a growing table seldom changes the count, which would void its cached map results. */
+const BUCKET_COUNTS = [16, 128];
+const MOST_BUCKETS = 1024;
+
+/** How many buckets to cut rows into, given the datasets that they come from. */
+export function bucketCount(inputs: readonly Dataset[], settings: Settings): number {
+  const reducers = reducerCount(inputs, settings);
+  return settings.reducers ?? BUCKET_COUNTS.find((count) => count >= reducers) ?? MOST_BUCKETS;
+}
+
+/** How many reducers to share these datasets among. */
+export function reducerCount(inputs: readonly Dataset[], { reducers, splitSize }: Settings): number {
+  const rows = sum(inputs, rowsOf);
+  // Parquet unpacks to several times its size, so a reducer takes half a split.
+  const bySize = Math.max(sum(inputs, bytesOf) / (splitSize / 2), rows / TASK_ROWS);
+  return reducers ?? Math.ceil(Math.max(1, bySize, Math.min(SPREAD, rows / SMALLEST_REDUCER_ROWS)));
+}

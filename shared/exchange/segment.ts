@@ -1,0 +1,22 @@
+import type { ByteRange } from '../store/object-store.ts';
+
+/**
+ * A task that shuffles writes one object: self-contained Parquet files end to end, then their index as JSON.
+ * A segment holds one bucket, or several neighbours that would each make a tiny file.
+ */
+export interface Segment extends ByteRange {
+  /** Each bucket that has rows here, and how many, in bucket order. */
+  readonly counts: readonly (readonly [bucket: number, rows: number])[];
+}
+
+/** Stored columns are named by position, so that no name of the user's needs to survive Parquet. */
+export const storedName = (position: number): string => `c${position}`;
+export const BUCKET_COLUMN = '__bucket';
+
+/** What one reducer reads of one input: a run of segments from each producer. */
+export interface Share {
+  /** From the first up to, but not including, the second. A segment may hold other buckets too. */
+  readonly buckets: readonly [from: number, to: number];
+  readonly rows: number;
+  readonly reads: readonly { readonly key: string; readonly segments: readonly ByteRange[] }[];
+}

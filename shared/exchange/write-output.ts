@@ -1,0 +1,108 @@
+import { createReadStream } from 'node:fs';
+import { appendFile, readdir, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { pack, sum } from '../collections.ts';
+import { MB } from '../sizes.ts';
+import type { Column } from '../sql/column.ts';
+import type { Database } from '../sql/database.ts';
+import { identifier, literal } from '../sql/quote.ts';
+import { storable } from '../sql/storage-type.ts';
+import type { TaskContext } from '../tasks/task.ts';
+import type { StagePart } from './dataset.ts';
+import { BUCKET_COLUMN, type Segment, storedName } from './segment.ts';
+import type { Partition } from './stage.ts';
+
+export interface Output {
+  readonly sql: string;
+  readonly columns: readonly Column[];
+  readonly partition?: Partition;
+}
+
+/** Below this, a Parquet file costs more to open than to read. */
+const SEGMENT_ROWS = 4096;
+/** Packing makes up to twice as many, which stays under the 100 files that DuckDB keeps open for a partitioned write. */
+const SEGMENTS = 48;
+/** Bloom filters serve look-ups, and these files are read whole. */
+const PARQUET = 'FORMAT parquet, WRITE_BLOOM_FILTER false';
+
+/** Runs a task's SELECT and stores its rows as one object. No rows, no object. */
+export async function writeOutput(database: Database, output: Output, context: TaskContext): Promise<StagePart | null> {
+  const file = join(context.scratch, 'output');
+  const stored = await storedQuery(database, output);
+  const written = output.partition
+    ? await writeSegments(database, stored, output.partition, file)
+    : { rows: await copy(database, stored, file) };
+  if (written.rows === 0) return null;
+  const { size } = await stat(file);
+  await context.stores.work.upload(context.outputKey, file);
+  context.meter.bytesOut += size;
+  return { kind: 'stage', key: context.outputKey, bytes: size, ...written };
+}
+
+async function storedQuery(database: Database, { sql, columns, partition }: Output): Promise<string> {
+  const names = columns.map(({ name }) => identifier(name));
+  const types = await database.typesOf(sql);
+  const values = types.slice(0, names.length).map((type, i) => `${storable(`${names[i]}`, type)} AS ${storedName(i)}`);
+  if (partition) values.push(`CAST(${partition.by} AS INTEGER) AS ${BUCKET_COLUMN}`);
+  return names.length > 0
+    ? `SELECT ${values.join(', ')} FROM (\n${sql}\n) AS __output(${names.join(', ')})`
+    : `SELECT ${values.join(', ') || 'true'} FROM (\n${sql}\n)`;
+}
+
+async function copy(database: Database, query: string, target: string, options = PARQUET): Promise<number> {
+  const [result] = await database.rows<{ Count: bigint }>(`COPY (${query}) TO ${literal(target)} (${options})`);
+  return Number(result?.Count);
+}
+
+async function writeSegments(
+  database: Database,
+  query: string,
+  { buckets }: Partition,
+  file: string,
+): Promise<Pick<StagePart, 'rows' | 'index' | 'hottest'>> {
+  await database.run(`CREATE TABLE __rows AS ${query}`);
+  const counts = await database.rows<{ bucket: number | null; rows: number }>(
+    `SELECT ${BUCKET_COLUMN} AS bucket, count(*)::DOUBLE AS rows FROM __rows GROUP BY ALL ORDER BY ALL`,
+  );
+  const filled = counts.map(({ bucket, rows }) => {
+    if (bucket === null || bucket < 0 || bucket >= buckets)
+      throw new Error(`Bucket ${bucket} is not one of ${buckets}.`);
+    return { bucket, rows };
+  });
+  const rows = sum(filled, (count) => count.rows);
+  if (rows === 0) return { rows };
+
+  const groups = pack(filled, Math.max(SEGMENT_ROWS, rows / SEGMENTS), (count) => count.rows);
+  const segmentOf = new Array<number>(buckets).fill(0);
+  for (const [segment, group] of groups.entries()) for (const { bucket } of group) segmentOf[bucket] = segment;
+  const folder = `${file}-segments`;
+  await copy(
+    database,
+    `SELECT *, [${segmentOf}][${BUCKET_COLUMN} + 1] AS segment FROM __rows`,
+    folder,
+    `${PARQUET}, PARTITION_BY (segment)`,
+  );
+
+  const segments: Segment[] = [];
+  let end = 0;
+  for (const [segment, group] of groups.entries()) {
+    const start = end;
+    end += await moveOnlyFile(join(folder, `segment=${segment}`), file);
+    segments.push({ start, end, counts: group.map((count) => [count.bucket, count.rows]) });
+  }
+  const index = JSON.stringify(segments);
+  await appendFile(file, index);
+  const hottest = filled.reduce((a, b) => (b.rows > a.rows ? b : a));
+  return { rows, index: { start: end, end: end + index.length }, hottest };
+}
+
+async function moveOnlyFile(folder: string, target: string): Promise<number> {
+  const [name, ...others] = await readdir(folder);
+  if (name === undefined || others.length > 0) throw new Error(`Expected one file in ${folder}.`);
+  const source = join(folder, name);
+  const { size } = await stat(source);
+  for await (const chunk of createReadStream(source, { highWaterMark: Math.min(size, 8 * MB) }))
+    await appendFile(target, chunk);
+  await rm(source);
+  return size;
+}

@@ -1,0 +1,42 @@
+import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
+import { identifier } from './quote.ts';
+
+/** Parquet rounds or cuts these, or forgets what they are. Their text casts back exactly. */
+const KEPT_AS_TEXT = new Set([
+  DuckDBTypeId.HUGEINT,
+  DuckDBTypeId.UHUGEINT,
+  DuckDBTypeId.BIGNUM,
+  DuckDBTypeId.INTERVAL,
+  DuckDBTypeId.TIME_TZ,
+  DuckDBTypeId.BIT,
+]);
+
+/**
+ * SQL that gives a value in a type that Parquet stores without loss.
+ * `wideInteger` is the type for 128-bit integers: only VARCHAR holds them all.
+ */
+export function storable(value: string, type: DuckDBType, wideInteger = 'VARCHAR'): string {
+  const replace = (inner: DuckDBType): string => {
+    switch (inner.typeId) {
+      case DuckDBTypeId.HUGEINT:
+      case DuckDBTypeId.UHUGEINT:
+        return wideInteger;
+      case DuckDBTypeId.LIST:
+      case DuckDBTypeId.ARRAY:
+        return `${replace(inner.valueType)}[]`;
+      case DuckDBTypeId.MAP:
+        return `MAP(${replace(inner.keyType)}, ${replace(inner.valueType)})`;
+      case DuckDBTypeId.STRUCT:
+        return `STRUCT(${fields(inner.entryNames, inner.entryTypes)})`;
+      case DuckDBTypeId.UNION:
+        return `UNION(${fields(inner.memberTags, inner.memberTypes)})`;
+      case DuckDBTypeId.SQLNULL:
+        return 'INTEGER';
+      default:
+        return KEPT_AS_TEXT.has(inner.typeId) ? 'VARCHAR' : (inner.alias ?? inner.toString());
+    }
+  };
+  const fields = (names: readonly string[], types: readonly DuckDBType[]): string =>
+    types.map((field, index) => `${identifier(names[index] || `v${index + 1}`)} ${replace(field)}`).join(', ');
+  return `CAST(${value} AS ${replace(type)})`;
+}

@@ -1,0 +1,35 @@
+import type { ObjectStore, Stores } from './object-store.ts';
+
+/** S3 requests, by price class. */
+export interface Requests {
+  reads: number;
+  writes: number;
+}
+
+const KEYS_PER_PAGE = 1000;
+
+export function countingStores({ input, work, results }: Stores, requests: Requests): Stores {
+  return { input: counting(input, requests), work: counting(work, requests), results: counting(results, requests) };
+}
+
+function counting(store: ObjectStore, requests: Requests): ObjectStore {
+  const counted =
+    <Arguments extends unknown[], Result>(kind: keyof Requests, call: (...args: Arguments) => Result) =>
+    (...args: Arguments): Result => {
+      requests[kind] += 1;
+      return call.apply(store, args);
+    };
+  return {
+    async list(prefix) {
+      const objects = await store.list(prefix);
+      requests.writes += 1 + Math.floor(objects.length / KEYS_PER_PAGE);
+      return objects;
+    },
+    stream: counted('reads', store.stream),
+    write: counted('writes', store.write),
+    writeIfAbsent: counted('writes', store.writeIfAbsent),
+    upload: counted('writes', store.upload),
+    remove: (keys) => store.remove(keys),
+    localPath: store.localPath?.bind(store),
+  };
+}

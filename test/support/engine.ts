@@ -1,0 +1,41 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll } from 'vitest';
+import { performShuffle } from '../../functions/shuffle/perform.ts';
+import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
+import { GB } from '../../shared/sizes.ts';
+import { DirectoryStore } from '../../shared/store/directory-store.ts';
+import { DirectRunner } from '../../shared/tasks/direct-runner.ts';
+
+const root = mkdtempSync(join(tmpdir(), 'pintail-test-'));
+afterAll(() => rmSync(root, { recursive: true, force: true }));
+
+/** An empty folder that is removed when the test file ends. */
+export const temporaryFolder = () => mkdtempSync(join(root, 'folder-'));
+
+/**
+ * A RunContext on directories. Two engines on one `folder` share a cache, as two runs do.
+ * `perform` replaces the task code, and `wrapStore` each store.
+ */
+export function testEngine({
+  folder = temporaryFolder(),
+  data = join(folder, 'input'),
+  settings = {},
+  perform = performShuffle,
+  wrapStore = (store) => store,
+  memoryBytes = GB,
+} = {}) {
+  const stores = {
+    input: wrapStore(new DirectoryStore(data)),
+    work: wrapStore(new DirectoryStore(join(folder, 'work'))),
+    results: wrapStore(new DirectoryStore(join(folder, 'results'))),
+  };
+  const machine = { stores, resources: { memoryBytes, threads: 1 }, scratchRoot: join(folder, 'scratch') };
+  const tasks = new DirectRunner(perform, machine, { store: stores.work, freshSince: 0 }, 2);
+  return { folder, machine, stores, tasks, settings: { ...DEFAULT_SETTINGS, ...settings } };
+}
+
+/** Hides a directory's paths, so that code reads it as it would read S3. For `wrapStore`. */
+export const remote = (store) =>
+  new Proxy(store, { get: (target, name) => (name === 'localPath' ? undefined : target[name].bind(target)) });
