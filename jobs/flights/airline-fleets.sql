@@ -1,0 +1,21 @@
+-- For each country, its airlines and the five aircraft types that each flew most.
+-- key: country
+WITH types AS (
+  SELECT
+    tail_number,
+    manufacturer || ' ' || coalesce(nullif(regexp_extract(replace(model, '-', ''), '\d{3}'), ''), model) AS aircraft_type
+  FROM aircraft
+  WHERE manufacturer IS NOT NULL AND model IS NOT NULL
+),
+flown AS (
+  SELECT airlines.country, airlines.name AS airline, aircraft_type, count(*) AS flights
+  FROM flights
+  JOIN types USING (tail_number)
+  JOIN airlines USING (carrier)
+  WHERE NOT cancelled
+  GROUP BY ALL
+)
+SELECT country, airline, list(aircraft_type ORDER BY flights DESC, aircraft_type)[:5] AS aircraft_types
+FROM flown
+GROUP BY country, airline
+ORDER BY country, airline

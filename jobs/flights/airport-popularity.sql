@@ -1,0 +1,18 @@
+-- Every airport ranked by departures plus arrivals, with the share of airports that are at least as busy.
+WITH traffic AS (
+  SELECT airport, count(*) AS flights
+  FROM (
+    SELECT origin AS airport FROM flights
+    UNION ALL
+    SELECT dest FROM flights
+  )
+  WHERE airport IS NOT NULL
+  GROUP BY airport
+)
+SELECT
+  row_number() OVER (ORDER BY flights DESC, airport) AS rank,
+  airport,
+  flights,
+  cume_dist() OVER (ORDER BY flights DESC) AS ccdf
+FROM traffic
+ORDER BY rank

@@ -1,0 +1,44 @@
+/** What a query's run did, or would do. It is plain JSON. */
+export interface Plan {
+  /** Each comes after those that it reads. */
+  readonly stages: readonly PlannedStage[];
+  /** Why rows had to go to one task, each time they did. */
+  readonly gathers: readonly string[];
+}
+
+export interface PlannedStage {
+  /** Counts from 1. */
+  readonly id: number;
+  readonly label: string;
+  /** Map tasks read a split each, reducers a group of buckets, and a single task everything. */
+  readonly role: 'map' | 'reduce' | 'single';
+  readonly sql: string;
+  readonly inputs: readonly PlannedInput[];
+  /** How the output is cut up for the stage that reads it. */
+  readonly exchange?: { readonly kind: 'hash' | 'range'; readonly keys: readonly string[]; readonly buckets: number };
+  readonly joins: readonly PlannedJoin[];
+  readonly gathers: readonly string[];
+  /** Of the output. */
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+export interface PlannedInput {
+  /** As the stage's SQL calls it. */
+  readonly name: string;
+  readonly read: 'split' | 'bucket' | 'whole';
+  /** Either a table or some stages. */
+  readonly table?: string;
+  readonly stages: readonly number[];
+  readonly parts: number;
+  /** Parts of a table that no wanted row can be in. */
+  readonly skippedParts: number;
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+export interface PlannedJoin {
+  readonly join: string;
+  readonly strategy: 'local' | 'broadcast' | 'repartition' | 'gather';
+  readonly reason: string;
+}
