@@ -1,10 +1,18 @@
+import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     testTimeout: 120_000,
-    hookTimeout: 120_000,
-    env: { AWS_EC2_METADATA_DISABLED: 'true' },
+    hookTimeout: 300_000,
+    // On two cores the default is one worker, which idles while a test waits for an emulator.
+    maxWorkers: '100%',
+    env: {
+      AWS_EC2_METADATA_DISABLED: 'true',
+      AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
+      CDK_DISABLE_CLI_TELEMETRY: 'true',
+      PINTAIL_TOOLS: resolve(process.env.PINTAIL_TOOLS ?? '.pintail/tools'),
+    },
   },
 });

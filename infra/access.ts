@@ -1,0 +1,79 @@
+import { ArnFormat, Stack } from 'aws-cdk-lib';
+import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
+import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import type { Worker } from '../shared/run/step.ts';
+import type { Storage } from './storage.ts';
+
+export type Role = 'split' | Worker;
+
+const READ = ['s3:GetObject'];
+const WRITE = [...READ, 's3:PutObject', 's3:AbortMultipartUpload'];
+const DELETE = [...WRITE, 's3:DeleteObject'];
+
+/** All that a function may do to the buckets and tables. */
+export function storageAccess(role: Role, storage: Storage): PolicyStatement[] {
+  const { inputBucket, workBucket, resultsBucket, resultsTable, controlTable } = storage;
+  switch (role) {
+    case 'split':
+      return [
+        ...onBucket(inputBucket, READ),
+        ...onBucket(workBucket, DELETE),
+        ...onBucket(resultsBucket, WRITE),
+        onTable(controlTable, ['GetItem', 'PutItem', 'UpdateItem', 'DeleteItem', 'Query', 'ConditionCheckItem']),
+      ];
+    case 'map':
+    case 'reduce':
+      return [...onBucket(inputBucket, READ), ...onBucket(workBucket, WRITE)];
+    case 'shuffle':
+      return onBucket(workBucket, WRITE);
+    case 'sink':
+      return [
+        ...onBucket(workBucket, WRITE),
+        ...onBucket(resultsBucket, DELETE),
+        onTable(resultsTable, ['BatchWriteItem']),
+        onTable(controlTable, ['GetItem', 'PutItem', 'DeleteItem', 'ConditionCheckItem']),
+      ];
+  }
+}
+
+/** What the results client needs. */
+export function readerAccess({ resultsBucket, resultsTable, controlTable }: Storage): PolicyStatement[] {
+  return [
+    onTable(resultsTable, ['GetItem', 'Query']),
+    onTable(controlTable, ['GetItem', 'Query']),
+    ...onBucket(resultsBucket, READ),
+  ];
+}
+
+export function startAccess(stateMachine: StateMachine): PolicyStatement {
+  return allow(['states:StartExecution'], stateMachine.stateMachineArn);
+}
+
+export function describeAccess(stateMachine: StateMachine): PolicyStatement {
+  const executions = Stack.of(stateMachine).formatArn({
+    service: 'states',
+    resource: 'execution',
+    resourceName: `${stateMachine.stateMachineName}:*`,
+    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+  });
+  return allow(['states:DescribeExecution'], executions);
+}
+
+/** Listing comes with every grant: without it, S3 answers 403 for a missing key. */
+function onBucket(bucket: IBucket, actions: string[]): PolicyStatement[] {
+  const decrypt = bucket.encryptionKey ? [allow(['kms:Decrypt'], bucket.encryptionKey.keyArn)] : [];
+  return [allow(['s3:ListBucket'], bucket.bucketArn), allow(actions, bucket.arnForObjects('*')), ...decrypt];
+}
+
+function onTable(table: ITable, operations: string[]): PolicyStatement {
+  return allow(
+    operations.map((operation) => `dynamodb:${operation}`),
+    table.tableArn,
+  );
+}
+
+function allow(actions: string[], resource: string): PolicyStatement {
+  return new PolicyStatement({ actions, resources: [resource] });
+}

@@ -1,0 +1,17 @@
+import { spawnSync } from 'node:child_process';
+import { UsageError } from '../../shared/errors.ts';
+import { nodeArguments } from '../../shared/own-files.ts';
+import { GB } from '../../shared/sizes.ts';
+
+/** The validated jobs folder as JSON. Validation is asynchronous and a constructor is not, hence the child process. */
+export function readCatalog(jobs?: string): string {
+  const { status, output, stderr, error } = spawnSync(
+    process.execPath,
+    [...nodeArguments('infra/assets/print-catalog'), ...(jobs === undefined ? [] : [jobs])],
+    { encoding: 'utf8', maxBuffer: GB, stdio: ['ignore', 'inherit', 'pipe', 'pipe'] },
+  );
+  if (status === 2) throw new UsageError(stderr.trim());
+  if (status !== 0 || !output[3]) throw new Error(`The jobs could not be read.\n${stderr}`, { cause: error });
+  process.stderr.write(stderr);
+  return output[3];
+}

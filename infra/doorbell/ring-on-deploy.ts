@@ -1,0 +1,56 @@
+import { CustomResource, Duration, Stack } from 'aws-cdk-lib';
+import type { CfnFunction } from 'aws-cdk-lib/aws-lambda';
+import { StringParameter } from 'aws-cdk-lib/aws-ssm';
+import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct, type IDependable } from 'constructs';
+import { digest } from '../../shared/digest.ts';
+import { startAccess } from '../access.ts';
+import { bundle } from '../assets/bundle.ts';
+import type { Functions } from '../functions.ts';
+import { createFunction } from '../node-function.ts';
+import type { Options } from '../options.ts';
+import type { Rules } from '../rules.ts';
+
+interface RingOnDeployProps {
+  readonly options: Options;
+  readonly stateMachine: StateMachine;
+  readonly functions: Functions;
+  readonly rules: Rules;
+  /** What must be in place before a run starts. */
+  readonly after: readonly IDependable[];
+}
+
+/** Starts a run at the end of each deployment that changes jobs, settings or code. */
+export function ringOnDeploy(parent: Construct, props: RingOnDeployProps): void {
+  const { options, stateMachine, functions, rules, after } = props;
+  const scope = new Construct(parent, 'Deployed');
+  const revision = revisionOf(functions);
+  const doorbell = createFunction(scope, 'Doorbell', {
+    options,
+    description: 'Starts a Pintail run after a deployment',
+    code: bundle('infra/doorbell/handler'),
+    access: [startAccess(stateMachine)],
+    timeout: Duration.seconds(60),
+    memorySize: 256,
+  });
+  new CustomResource(scope, 'Ring', {
+    serviceToken: doorbell.functionArn,
+    serviceTimeout: Duration.minutes(3),
+    properties: { StateMachine: stateMachine.stateMachineArn, Revision: revision },
+  }).node.addDependency(...after);
+
+  // LocalStack's free edition skips custom resources, but it announces a changed parameter.
+  if (options.target === 'localstack') {
+    const parameterName = `pintail-${Stack.of(scope).stackName}-${scope.node.addr}`;
+    const rule = rules.ringOn('Deployed', { source: ['aws.ssm'], detail: { name: [parameterName] } });
+    new StringParameter(scope, 'Revision', { parameterName, stringValue: revision }).node.addDependency(rule, ...after);
+  }
+}
+
+function revisionOf(functions: Functions): string {
+  const resources = Object.values(functions).map(({ node }) => node.defaultChild as CfnFunction);
+  const configurations = resources.map(({ stack, code, environment, memorySize, ephemeralStorage, timeout }) =>
+    stack.resolve({ code, environment, memorySize, ephemeralStorage, timeout }),
+  );
+  return digest(configurations);
+}

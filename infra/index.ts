@@ -1,0 +1,2 @@
+export { Pintail } from './pintail.ts';
+export type { PintailOptions, PintailProps } from './props.ts';

@@ -1,0 +1,70 @@
+import { availableParallelism } from 'node:os';
+import { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { Construct } from 'constructs';
+import { z } from 'zod';
+import { UsageError } from '../shared/errors.ts';
+import { DEFAULT_SETTINGS } from '../shared/settings.ts';
+import { parseSize } from '../shared/sizes.ts';
+import type { PintailOptions } from './props.ts';
+import { findTarget, type Target } from './target.ts';
+
+// Context from the command line is always text, so each option also accepts its text form.
+const whole = (min: number, max = Number.MAX_SAFE_INTEGER) => z.coerce.number().int().min(min).max(max);
+const flag = z.union([z.boolean(), z.stringbool()], 'expected true or false');
+const size = (min: number) =>
+  z.preprocess((value, { issues }) => {
+    try {
+      return parseSize(String(value));
+    } catch {
+      issues.push({ code: 'custom', input: value, message: 'expected a size such as 64KB, 4MB or 1GB' });
+      return z.NEVER;
+    }
+  }, whole(min));
+
+function schemaFor(target: Target) {
+  const onAws = target === 'aws';
+  const cores = Math.min(availableParallelism(), 16);
+  return z.object({
+    jobs: z.string().optional(),
+    memorySize: whole(512, 10_240).default(3008),
+    diskSize: whole(512, 10_240).default(10_240),
+    timeoutSeconds: whole(1, 900).default(900),
+    architecture: z.enum(['arm64', 'x86_64']).default('arm64'),
+    concurrency: whole(1, 10_000).default(onAws ? 200 : cores),
+    sinkConcurrency: whole(1, 10_000).default(8),
+    quietSeconds: whole(0, 3600).default(onAws ? 5 : 1),
+    retentionDays: whole(3).default(45),
+    logRetentionDays: z.coerce.number().pipe(z.enum(RetentionDays)).default(RetentionDays.ONE_MONTH),
+    // A Distributed Map's results must fit 256 KiB, at four bytes a task. LocalStack hangs on a large map.
+    maxWaveTasks: whole(1, 50_000).default(onAws ? 5000 : 400),
+    maxItems: whole(1).default(2_000_000),
+    maxDollars: z.coerce.number().positive().optional(),
+    warmWritesPerSecond: whole(4000).optional(),
+    destroyData: flag.default(false),
+    outputs: flag.default(true),
+    environment: z.record(z.string(), z.string()).default({}),
+    splitSize: size(1).default(DEFAULT_SETTINGS.splitSize),
+    broadcastLimit: size(0).default(DEFAULT_SETTINGS.broadcastLimit),
+    reducers: whole(1).optional(),
+    join: z.enum(['auto', 'broadcast', 'repartition']).default(DEFAULT_SETTINGS.join),
+    optimize: flag.default(DEFAULT_SETTINGS.optimize),
+  } satisfies Record<keyof PintailOptions, z.ZodType>);
+}
+
+export type Options = Readonly<z.output<ReturnType<typeof schemaFor>> & { target: Target }>;
+
+/** Takes each option from the construct's properties, else from the context key `pintail:NAME`, else its default. */
+export function resolveOptions(scope: Construct, props: PintailOptions): Options {
+  const target = findTarget();
+  const schema = schemaFor(target);
+  const given = schema
+    .keyof()
+    .options.map((name) => [name, props[name] ?? scope.node.tryGetContext(`pintail:${name}`)]);
+  const { data, error } = schema.safeParse(Object.fromEntries(given));
+  if (error) {
+    throw new UsageError(error.issues.map(({ path, message }) => `Option ${path.join('.')}: ${message}`).join('\n'));
+  }
+  // An emulator runs functions on this machine's processor.
+  const hostArchitecture = process.arch === 'arm64' ? 'arm64' : 'x86_64';
+  return { ...data, target, architecture: target === 'aws' ? data.architecture : hostArchitecture };
+}

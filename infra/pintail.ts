@@ -1,0 +1,104 @@
+import { CfnOutput, Duration, Stack } from 'aws-cdk-lib';
+import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
+import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
+import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
+import { type IGrantable, Policy } from 'aws-cdk-lib/aws-iam';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { type IQueue, Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
+import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+import { PintailError } from '../shared/errors.ts';
+import { describeAccess, readerAccess, startAccess } from './access.ts';
+import { createAlarms } from './alarms.ts';
+import { readCatalog } from './assets/catalog.ts';
+import { ringOnDeploy } from './doorbell/ring-on-deploy.ts';
+import { createFunctions, type Functions } from './functions.ts';
+import { resolveOptions } from './options.ts';
+import type { PintailProps } from './props.ts';
+import { Rules } from './rules.ts';
+import { createStateMachine } from './state-machine.ts';
+import { createStorage } from './storage.ts';
+
+/** Keeps a DynamoDB table equal to the jobs' queries over the files in a bucket. */
+export class Pintail extends Construct {
+  readonly inputBucket: IBucket;
+  readonly workBucket: IBucket;
+  readonly resultsBucket: IBucket;
+  readonly resultsTable: ITable;
+  /** The lease, each job's head and the history of runs. */
+  readonly controlTable: ITable;
+  readonly functions: Functions;
+  readonly stateMachine: StateMachine;
+  readonly deadLetterQueue: IQueue;
+  readonly alarms: readonly Alarm[];
+
+  constructor(scope: Construct, id: string, props: PintailProps = {}) {
+    super(scope, id);
+    const options = withoutTrace(() => resolveOptions(this, props));
+    const catalog = withoutTrace(() => readCatalog(options.jobs));
+    const service = `${Stack.of(this).stackName}-${id}`;
+
+    const storage = createStorage(this, options, props.inputBucket);
+    const deadLetters = new Queue(this, 'DeadLetters', {
+      encryption: QueueEncryption.SQS_MANAGED,
+      enforceSSL: options.target === 'aws',
+      retentionPeriod: Duration.days(14),
+    });
+    const functions = createFunctions(this, { options, storage, catalog, service, deadLetters });
+    const stateMachine = createStateMachine(this, { options, functions, workBucket: storage.workBucket });
+    // In the function's own policy this would be a cycle: the state machine refers to the function.
+    const handOver = new Policy(this, 'HandOver', {
+      statements: [startAccess(stateMachine), describeAccess(stateMachine)],
+    });
+    functions.split.role?.attachInlinePolicy(handOver);
+
+    const rules = new Rules(this, stateMachine, deadLetters);
+    rules.node.addDependency(stateMachine, handOver);
+    const after = [
+      ...Object.values(functions),
+      rules.ringOnChangesTo(storage.inputBucket),
+      rules.cleanUpWith(functions.split),
+    ];
+    ringOnDeploy(this, { options, stateMachine, functions, rules, after });
+
+    this.inputBucket = storage.inputBucket;
+    this.workBucket = storage.workBucket;
+    this.resultsBucket = storage.resultsBucket;
+    this.resultsTable = storage.resultsTable;
+    this.controlTable = storage.controlTable;
+    this.functions = functions;
+    this.stateMachine = stateMachine;
+    this.deadLetterQueue = deadLetters;
+    this.alarms = createAlarms(this, { service, stateMachine, deadLetters });
+    if (props.alarmTopic) for (const alarm of this.alarms) alarm.addAlarmAction(new SnsAction(props.alarmTopic));
+    if (options.outputs) this.addOutputs();
+  }
+
+  /** Lets a function or role read published results, with the results client or a plain SDK. */
+  grantRead({ grantPrincipal }: IGrantable): void {
+    for (const statement of readerAccess(this)) grantPrincipal.addToPrincipalPolicy(statement);
+  }
+
+  /** The names are fixed, wherever the construct sits, so that the `pintail` command finds them in any stack. */
+  private addOutputs(): void {
+    const outputs = {
+      InputBucket: this.inputBucket.bucketName,
+      WorkBucket: this.workBucket.bucketName,
+      ResultsBucket: this.resultsBucket.bucketName,
+      ResultsTable: this.resultsTable.tableName,
+      ControlTable: this.controlTable.tableName,
+      StateMachine: this.stateMachine.stateMachineArn,
+    };
+    for (const [key, value] of Object.entries(outputs)) new CfnOutput(this, key, { key, value });
+  }
+}
+
+/** An app seldom catches errors, so Node prints them. The trace of a mistake in a job or an option is only noise. */
+function withoutTrace<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof PintailError) error.stack = error.message;
+    throw error;
+  }
+}

@@ -1,0 +1,44 @@
+import { type EventPattern, Rule, RuleTargetInput } from 'aws-cdk-lib/aws-events';
+import { LambdaFunction, SfnStateMachine } from 'aws-cdk-lib/aws-events-targets';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
+import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+
+/** The EventBridge rules around one state machine. An event that cannot be delivered goes to the dead-letter queue. */
+export class Rules extends Construct {
+  constructor(
+    scope: Construct,
+    private readonly stateMachine: IStateMachine,
+    private readonly deadLetterQueue: IQueue,
+  ) {
+    super(scope, 'Rules');
+  }
+
+  /** An event is only a doorbell: the run looks for itself, so nothing of the event is passed on. */
+  ringOn(id: string, eventPattern: EventPattern): Rule {
+    const { stateMachine, deadLetterQueue } = this;
+    const target = new SfnStateMachine(stateMachine, { input: RuleTargetInput.fromObject({}), deadLetterQueue });
+    return new Rule(this, id, { eventPattern, targets: [target] });
+  }
+
+  ringOnChangesTo(bucket: IBucket): Rule {
+    return this.ringOn('InputChanged', {
+      source: ['aws.s3'],
+      detailType: ['Object Created', 'Object Deleted'],
+      detail: { bucket: { name: [bucket.bucketName] } },
+    });
+  }
+
+  cleanUpWith(split: IFunction): Rule {
+    return new Rule(this, 'RunCutShort', {
+      eventPattern: {
+        source: ['aws.states'],
+        detailType: ['Step Functions Execution Status Change'],
+        detail: { stateMachineArn: [this.stateMachine.stateMachineArn], status: ['FAILED', 'TIMED_OUT', 'ABORTED'] },
+      },
+      targets: [new LambdaFunction(split, { deadLetterQueue: this.deadLetterQueue })],
+    });
+  }
+}
