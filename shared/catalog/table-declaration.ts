@@ -45,7 +45,7 @@ export async function checkTableDeclaration({ columns = {}, encoding }: TableDec
   await withDatabase({}, async (database) => {
     for (const [name, { type, from = [], format }] of Object.entries(columns)) {
       try {
-        await database.run('SELECT from_json(NULL, to_json($1::VARCHAR))', [canonicalType(type)]).catch(() => {
+        await database.run(`SELECT from_json('null', to_json($1::VARCHAR))`, [canonicalType(type)]).catch(() => {
           throw new UsageError(`"${type}" is not a type. Try text, integer, bigint, double, boolean or date.`);
         });
         if (format) await database.run(`SELECT try_strptime('', $1::VARCHAR)`, [format]);

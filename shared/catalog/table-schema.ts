@@ -32,6 +32,7 @@ export const tableSchema = z.strictObject({
     .optional()
     .describe('What encloses a field, or "" for nothing. Default: a double quote.'),
   escape: character.optional().describe('What comes before a quote inside quotes. Default: a second quote.'),
+  trim: z.boolean().optional().describe('Remove the spaces around unquoted fields. Default: if every row has them.'),
   skip_lines: z.int().min(0).optional().describe('Lines of titles at the top of each file. Default: detected.'),
   header: z.boolean().optional().describe('Whether the first row names the columns. Default: detected.'),
   names: z.array(name).min(1).optional().describe('The columns, in order, of files that have no header.'),

@@ -23,8 +23,18 @@ export interface TablePart {
   readonly bytes: number;
   /** By table column, the SQL over the file's columns that gives it. A dataset may list only some of them. */
   readonly select: Readonly<Record<string, string>>;
+  /** Set for the user's own Parquet, of which a task reads only what it needs. */
+  readonly slice?: Slice;
   /** By table column, where known. Lets the planner skip the part. */
   readonly bounds?: Readonly<Record<string, Bounds>>;
+}
+
+export interface Slice {
+  readonly fileBytes: number;
+  /** The first of the part's rows in the file. Absent when the part is the whole file. */
+  readonly firstRow?: number;
+  /** By table column, the file's column that its SQL reads. */
+  readonly reads: Readonly<Record<string, string>>;
 }
 
 /** Every value that is not NULL lies between these two, given as text that casts to the column's type. */

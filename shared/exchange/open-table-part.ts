@@ -1,7 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
+import { JobFailure } from '../errors.ts';
+import { explain, Unreadable } from '../input/limits.ts';
+import { localFile, parquetRows, pathInPlace } from '../input/parquet/local-file.ts';
 import type { Column } from '../sql/column.ts';
-import { identifier, literal } from '../sql/quote.ts';
+import { identifier } from '../sql/quote.ts';
 import { download } from '../store/read.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import type { TablePart } from './dataset.ts';
@@ -12,12 +15,21 @@ export async function openTablePart(
   columns: readonly Column[],
   { stores, scratch }: Pick<TaskContext, 'stores' | 'scratch'>,
 ): Promise<{ sql: string; files: string[] }> {
+  const { key, etag = '', slice } = part;
   const store = stores[part.store];
-  const file = store.localPath?.(part.key) ?? join(scratch, randomUUID());
-  if (!store.localPath) await download(store, part.key, file, { etag: part.etag });
+  const rows = slice?.firstRow === undefined ? undefined : { start: slice.firstRow, end: slice.firstRow + part.rows };
+  let file = pathInPlace(store, key);
+  if (slice) {
+    const names = columns.flatMap(({ name }) => (Object.hasOwn(slice.reads, name) ? (slice.reads[name] ?? []) : []));
+    file = await localFile(store, { key, etag, size: slice.fileBytes }, scratch, { columns: names, rows }).catch(
+      (error) => {
+        throw error instanceof Unreadable ? new JobFailure(explain(key, error)) : error;
+      },
+    );
+  } else if (!file) {
+    file = join(scratch, randomUUID());
+    await download(store, key, file, { etag: part.etag });
+  }
   const values = columns.map(({ name, type }) => `CAST(${part.select[name]} AS ${type}) AS ${identifier(name)}`);
-  return {
-    sql: `SELECT ${values.join(', ') || 'true'} FROM read_parquet(${literal(file)}, hive_partitioning = false)`,
-    files: [file],
-  };
+  return { sql: `SELECT ${values.join(', ') || 'true'} FROM ${parquetRows(file, rows)}`, files: [file] };
 }

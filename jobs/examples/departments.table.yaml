@@ -1,0 +1,4 @@
+names: [department_id, name]
+columns:
+  department_id: integer
+  name: text

@@ -1,0 +1,4 @@
+# Plain text, a row for each line.
+format: text
+columns:
+  line: text

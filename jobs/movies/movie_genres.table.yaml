@@ -1,0 +1,4 @@
+names: [movie_id, genre]
+columns:
+  movie_id: integer
+  genre: text

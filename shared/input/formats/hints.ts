@@ -1,0 +1,24 @@
+import type { TableDeclaration } from '../../catalog/table-schema.ts';
+
+/** The part of a table file that a probe needs, so that an edit to the rest leaves probes cached. */
+export interface Hints
+  extends Pick<
+    TableDeclaration,
+    | 'format'
+    | 'encoding'
+    | 'delimiter'
+    | 'quote'
+    | 'escape'
+    | 'trim'
+    | 'skip_lines'
+    | 'header'
+    | 'names'
+    | 'first_key'
+    | 'last_key'
+    | 'nulls'
+  > {
+  /** The declared columns, in order. */
+  readonly columns?: readonly string[];
+  /** Every name that a header is expected to use, loosely folded. */
+  readonly known?: readonly string[];
+}

@@ -1,0 +1,69 @@
+import { withDatabase } from '../../sql/database.ts';
+import type { Task, TaskContext } from '../../tasks/task.ts';
+import { Unreadable } from '../limits.ts';
+import { loadParquet, type ParquetPiece } from '../parquet/load-parquet.ts';
+import { pathInPlace } from '../parquet/local-file.ts';
+import { partitionOf } from '../table-files.ts';
+import { type Bound, bindRecipes } from './bind-recipes.ts';
+import type { Conversion } from './convert.ts';
+import { loadText } from './load-text.ts';
+import { type LoadedPart, PartWriter } from './part-writer.ts';
+import type { Piece } from './read-piece.ts';
+import type { Recipe } from './recipe.ts';
+import { addFault, emptyReport, type Report } from './report.ts';
+
+/** Turns one piece of a file, or several small files, into typed Parquet. */
+export interface LoadTask extends Task<LoadResult> {
+  readonly kind: 'load';
+  readonly role: 'load';
+  readonly version: number;
+  /** Each piece names its list of recipes by its place here. All lists give the same columns. */
+  readonly recipes: readonly (readonly Recipe[])[];
+  readonly pieces: readonly ((Piece | ParquetPiece) & { readonly recipes: number })[];
+  /** Bytes of text for one part. */
+  readonly chunkBytes: number;
+  /** How many bad rows the table may leave out. */
+  readonly skipLimit: number;
+}
+
+export interface LoadResult {
+  readonly parts: readonly LoadedPart[];
+  /** One for each piece. */
+  readonly reports: readonly Report[];
+}
+
+export function load({ recipes, pieces, chunkBytes, skipLimit }: LoadTask, context: TaskContext): Promise<LoadResult> {
+  const { scratch: folder, resources, stores, outputKey } = context;
+  const files = pieces.flatMap((piece) =>
+    'layout' in piece ? [] : (pathInPlace(stores.input, piece.source.key) ?? []),
+  );
+  return withDatabase({ folder, files, memoryBytes: resources.memoryBytes }, async (database) => {
+    const writer = new PartWriter(database, context, chunkBytes);
+    const bindings: Bound[] = [];
+    for (const list of recipes) bindings.push(await bindRecipes(database, list, `expression_${bindings.length}`));
+    const reports: Report[] = [];
+    for (const piece of pieces) {
+      const report = emptyReport();
+      const bound = bindings[piece.recipes] as Bound;
+      const skipping = skipLimit > 0 ? { rows: [], limit: skipLimit } : undefined;
+      const conversion: Conversion = { database, bound, partition: partitionOf(piece.source.key), report, skipping };
+      for (const { name: column, expression, invalid } of bound.columns) {
+        if (invalid) addFault(report, { line: 0, column, reason: `${expression} cannot be computed: ${invalid}` });
+      }
+      try {
+        if ('layout' in piece) await loadText(piece, chunkBytes, conversion, writer, context);
+        else await loadParquet(piece, conversion, writer, context);
+      } catch (error) {
+        if (!(error instanceof Unreadable)) throw error;
+        report.failure = { message: error.message, line: error.line };
+      }
+      if (skipping?.rows.length) {
+        report.skipped = { rows: skipping.rows.length, key: `${outputKey}-skipped-${reports.length}.json` };
+        await stores.work.write(report.skipped.key, JSON.stringify(skipping.rows));
+      }
+      reports.push(report);
+    }
+    await writer.flush();
+    return { parts: writer.parts, reports };
+  });
+}

@@ -1,0 +1,64 @@
+import type { TaskContext } from '../../tasks/task.ts';
+import { Parser } from '../formats/parser.ts';
+import type { Row } from '../formats/row.ts';
+import { type Chunk, chunksOf, runsOf } from './chunks.ts';
+import { type Conversion, convert, Misparsed } from './convert.ts';
+import type { PartWriter } from './part-writer.ts';
+import type { Piece } from './read-piece.ts';
+import { addFault, addOddity } from './report.ts';
+import { parsedRows, plainRows } from './text-rows.ts';
+
+const TOTALS = /(?:^|[\r\n])[\t,;|" ]*(?:grand )?totals?:?"?[\t,;|][^\r\n]*[\r\n]*$/i;
+
+export async function loadText(
+  piece: Piece,
+  chunkBytes: number,
+  conversion: Conversion,
+  writer: PartWriter,
+  context: TaskContext,
+): Promise<void> {
+  const { layout, range, source } = piece;
+  const { report, skipping, bound } = conversion;
+  const parser = new Parser(layout);
+  const origins = bound.fields.filter(({ isFolder }) => !isFolder);
+  const notice = ({ fault, oddity, text }: Row, line: number): void => {
+    if (oddity && !fault) addOddity(report, oddity, line);
+    if (!fault) return;
+    addFault(report, { line, reason: fault });
+    if (skipping && skipping.rows.length <= skipping.limit) skipping.rows.push({ line, reason: fault, text });
+    context.meter.rowsIn++;
+  };
+
+  let trustsDuckDb = true;
+  const convertChunk = async (chunk: Chunk, file: string): Promise<number> => {
+    if (trustsDuckDb && chunk.plain && layout.format === 'csv') {
+      try {
+        const kept = await convert(plainRows(chunk, chunk.plain, layout, parser), file, conversion);
+        context.meter.rowsIn += chunk.plain.rows;
+        return kept;
+      } catch (error) {
+        if (!(error instanceof Misparsed)) throw error;
+        trustsDuckDb = false;
+      }
+    }
+    const rows = parsedRows(chunk, parser, origins, notice);
+    context.meter.rowsIn += rows.count;
+    return convert(rows, file, conversion);
+  };
+
+  let endsInTotals = false;
+  for await (const chunk of chunksOf(piece, chunkBytes, report, context)) {
+    await writer.add(chunk.bytes, (file) => convertChunk(chunk, file));
+    endsInTotals = layout.format === 'csv' && TOTALS.test(tailOf(chunk));
+  }
+  if (endsInTotals && (!range || range.end >= source.size)) addOddity(report, 'total', report.lines);
+  report.names = parser.keys.names.length > 0 ? parser.keys.names : undefined;
+  report.invalid = parser.utf8.invalid || undefined;
+  report.hasMultibyte ||= parser.utf8.hasMultibyte || undefined;
+  report.wantsBackslash = parser.wantsBackslash || undefined;
+}
+
+function tailOf(chunk: Chunk): string {
+  const [tail] = runsOf({ ...chunk, runs: [{ start: Math.max(0, chunk.bytes - 1024), end: chunk.bytes, line: 0 }] });
+  return tail?.bytes.toString('latin1') ?? '';
+}

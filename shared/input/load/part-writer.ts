@@ -1,0 +1,57 @@
+import { rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { sum } from '../../collections.ts';
+import type { Database } from '../../sql/database.ts';
+import { literal, literalList } from '../../sql/quote.ts';
+import type { TaskContext } from '../../tasks/task.ts';
+import { PARQUET } from './convert.ts';
+
+/** A Parquet object in the work store, whose columns are `c0`, `c1` and so on. */
+export interface LoadedPart {
+  readonly key: string;
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+/** Stores converted chunks as parts, joining those of small files. */
+export class PartWriter {
+  readonly parts: LoadedPart[] = [];
+  private held: { file: string; rows: number; bytesIn: number }[] = [];
+  private files = 0;
+
+  constructor(
+    private readonly database: Database,
+    private readonly context: TaskContext,
+    private readonly chunkBytes: number,
+  ) {}
+
+  /** `write` makes a Parquet file from `bytesIn` bytes of input, and says how many rows it has. */
+  async add(bytesIn: number, write: (file: string) => Promise<number>): Promise<void> {
+    const file = this.nextFile();
+    const rows = await write(file);
+    if (rows > 0) this.held.push({ file, rows, bytesIn });
+    if (sum(this.held, (chunk) => chunk.bytesIn) >= this.chunkBytes) await this.flush();
+  }
+
+  async flush(): Promise<void> {
+    const { stores, outputKey, meter } = this.context;
+    const files = this.held.map(({ file }) => file);
+    if (files.length === 0) return;
+    const file = files.length === 1 ? (files[0] as string) : this.nextFile();
+    if (files.length > 1) {
+      const all = `read_parquet(${literalList(files)}, hive_partitioning = false)`;
+      await this.database.run(`COPY (FROM ${all}) TO ${literal(file)} (${PARQUET})`);
+    }
+    const key = `${outputKey}-${this.parts.length}.parquet`;
+    const { size: bytes } = await stat(file);
+    await stores.work.upload(key, file);
+    meter.bytesOut += bytes;
+    this.parts.push({ key, rows: sum(this.held, (chunk) => chunk.rows), bytes });
+    this.held = [];
+    await Promise.all([...new Set([...files, file])].map((path) => rm(path)));
+  }
+
+  private nextFile(): string {
+    return join(this.context.scratch, `part-${this.files++}`);
+  }
+}

@@ -1,0 +1,114 @@
+import type { ByteRange, ObjectStore } from '../../store/object-store.ts';
+import type { Meter } from '../../tasks/task.ts';
+import { decoderFor, isSplittable, toUtf8 } from '../bytes/encoding.ts';
+import { lineBlocks, nextLine, skipLines, tooLong } from '../bytes/lines.ts';
+import { packedRange, readLazily, unpack, watch } from '../bytes/unpack.ts';
+import type { Framer } from '../formats/framer.ts';
+import { LIMITS } from '../limits.ts';
+import { withoutBom } from '../probe/sample-text.ts';
+import type { Source, TextLayout } from '../sheet.ts';
+
+/**
+ * A text sheet, or one cut of it. A cut at byte N means the first place between records at or after
+ * the first line that starts at or after N. Both neighbours find that place, so they meet exactly.
+ */
+export interface Piece {
+  readonly source: Source;
+  readonly layout: TextLayout;
+  readonly range?: ByteRange;
+  /** Whether its first line starts inside a quoted field. Each piece checks this of the next. */
+  readonly inQuotes?: boolean;
+}
+
+export function canBeCut({ source, layout }: Piece): boolean {
+  return !source.member && !source.compression && isSplittable(layout.encoding);
+}
+
+/** Blocks of whole lines as UTF-8, from the piece's first line below the header, and on beyond its range. */
+export async function* linesOfPiece(
+  store: ObjectStore,
+  piece: Piece,
+  meter: Meter,
+): AsyncGenerator<{ block: Buffer; isBeyond: boolean }> {
+  let isFirst = !piece.range?.start;
+  let toSkip = isFirst ? piece.layout.skipLines : 0;
+  for await (let { block, isBeyond } of piece.range
+    ? cutLines(store, piece, piece.range, meter)
+    : allLines(store, piece, meter)) {
+    if (isFirst) block = withoutBom(block);
+    isFirst = false;
+    const { offset, lines } = skipLines(block, toSkip);
+    toSkip -= lines;
+    if (offset < block.length) yield { block: block.subarray(offset), isBeyond };
+  }
+}
+
+/**
+ * The piece's records in runs of about a block, each a list of buffers. When a run is yielded, the framer
+ * has read exactly that far. `onCut` is called on reaching the next piece's first line.
+ */
+export async function* recordsOfPiece(
+  store: ObjectStore,
+  piece: Piece,
+  framer: Framer,
+  meter: Meter,
+  onCut = (): void => {},
+): AsyncGenerator<Buffer[]> {
+  let hasStarted = !piece.range?.start;
+  let hasEnded = false;
+  let run: Buffer[] = [];
+  let sought = 0;
+  for await (const { block, isBeyond } of linesOfPiece(store, piece, meter)) {
+    if (isBeyond && !hasEnded) onCut();
+    hasEnded = isBeyond;
+    if (hasEnded && !hasStarted) return;
+    const boundary = framer.seek(block);
+    if (boundary < 0) {
+      if (hasStarted) run.push(block);
+      sought += block.length;
+      // The piece in which a record starts is the one that refuses it.
+      if (hasStarted && sought > LIMITS.recordBytes) throw tooLong();
+      continue;
+    }
+    if (hasStarted && (run.length > 0 || boundary > 0)) yield [...run, block.subarray(0, boundary)];
+    if (hasEnded) return;
+    if (!hasStarted) framer.quotedLines = 0;
+    [hasStarted, sought, run] = [true, 0, [block.subarray(boundary)]];
+    framer.skim(block.subarray(boundary));
+  }
+  if (!hasEnded) onCut();
+  if (run.length > 0) yield run;
+}
+
+async function* allLines(store: ObjectStore, { source, layout }: Piece, meter: Meter): ReturnType<typeof linesOfPiece> {
+  const stored = store.stream(source.key, { etag: source.etag, range: packedRange(source) });
+  const packed = watch(stored, (chunk) => (meter.bytesIn += chunk.length));
+  for await (const block of lineBlocks(toUtf8(unpack(source, packed), layout.encoding)))
+    yield { block, isBeyond: false };
+}
+
+async function* cutLines(
+  store: ObjectStore,
+  { source, layout }: Piece,
+  { start, end }: ByteRange,
+  meter: Meter,
+): ReturnType<typeof linesOfPiece> {
+  const decode = await decoderFor(layout.encoding);
+  const decoded = (block: Buffer): Buffer =>
+    position < source.size ? decode(block) : Buffer.concat([decode(block), decode()]);
+  // The byte before the range tells whether a line starts with it.
+  let position = Math.max(0, start - 1);
+  async function* bytes(): AsyncGenerator<Buffer> {
+    yield* store.stream(source.key, { etag: source.etag, range: { start: position, end } });
+    yield* readLazily(store, source, { start: end, end: source.size });
+  }
+  meter.bytesIn += end - start;
+  for await (const block of lineBlocks(bytes())) {
+    const lineAt = (byte: number): number =>
+      byte <= position ? 0 : nextLine(block, Math.min(byte - position - 1, block.length));
+    const [from, to] = [lineAt(start), lineAt(end)];
+    position += block.length;
+    if (from < to) yield { block: decoded(block.subarray(from, to)), isBeyond: false };
+    if (to < block.length) yield { block: decoded(block.subarray(to)), isBeyond: true };
+  }
+}

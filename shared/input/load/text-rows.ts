@@ -1,0 +1,92 @@
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { KB, MB } from '../../sizes.ts';
+import { literal } from '../../sql/quote.ts';
+import { isData, type Parser } from '../formats/parser.ts';
+import type { Row } from '../formats/row.ts';
+import { type CsvLayout, fold } from '../sheet.ts';
+import { type Chunk, runsOf } from './chunks.ts';
+import type { Origin, Rows } from './recipe.ts';
+
+const BUFFER_BYTES = 2 * MB;
+
+/** The fast way: DuckDB parses the chunk as it is, and throws at a row of the wrong width. */
+export function plainRows(chunk: Chunk, plain: NonNullable<Chunk['plain']>, layout: CsvLayout, parser: Parser): Rows {
+  const { delimiter, quote, width } = layout;
+  const dialect = `delim = ${literal(delimiter)}, quote = ${literal(quote)}, escape = ${literal(quote)}`;
+  return {
+    from: readCsv(chunk.file, width, `${dialect}, new_line = '${plain.lineEnd}'`, BUFFER_BYTES / 4),
+    count: plain.rows,
+    field: ({ index }) => `c${index}`,
+    locate: async (positions) => locate(chunk, parser, positions),
+  };
+}
+
+/** The tolerant way: JavaScript parses the chunk, and writes the wanted fields out again as plain CSV. */
+export function parsedRows(
+  chunk: Chunk,
+  parser: Parser,
+  origins: readonly Origin[],
+  notice: (row: Row, line: number) => void,
+): Rows {
+  const wanted = [...new Map(origins.map((origin) => [fold(origin.name), origin])).values()];
+  const file = `${chunk.file}-parsed`;
+  const descriptor = openSync(file, 'w');
+  let [count, longest, keys, text] = [0, 0, -1, ''];
+  let places: number[] = [];
+  try {
+    for (const run of runsOf(chunk)) {
+      for (const row of parser.rows(run.bytes)) {
+        if (row.fault || row.oddity) notice(row, run.line + row.line + 1);
+        if (!isData(row)) continue;
+        if (keys < parser.keys.names.length) {
+          keys = parser.keys.names.length;
+          const names = parser.keys.names.map(fold);
+          places = wanted.map(({ name, index }) => index ?? names.indexOf(fold(name)));
+        }
+        // The first field keeps a row of NULLs from being a blank line.
+        let line = '0';
+        for (const place of places) line += `,${cell(row.fields[place])}`;
+        longest = Math.max(longest, line.length);
+        text += `${line}\n`;
+        count++;
+        if (text.length > 256 * KB) [text] = ['', writeFileSync(descriptor, text)];
+      }
+    }
+    writeFileSync(descriptor, text);
+  } finally {
+    closeSync(descriptor);
+  }
+  const dialect = `delim = ',', quote = '"', escape = '"', new_line = '\\n', allow_quoted_nulls = false`;
+  return {
+    from: readCsv(file, wanted.length + 1, dialect, Math.max(BUFFER_BYTES / 4, 3 * longest + KB)),
+    count,
+    field: ({ name }) => `c${wanted.findIndex((origin) => fold(origin.name) === fold(name)) + 1}`,
+    locate: async (positions) => locate(chunk, parser, positions),
+  };
+}
+
+function cell(value: string | null | undefined): string {
+  if (value === null || value === undefined) return '';
+  return `"${value.includes('"') ? value.replaceAll('"', '""') : value}"`;
+}
+
+function readCsv(file: string, width: number, dialect: string, longestLine: number): string {
+  const columns = Array.from({ length: width }, (_, index) => `c${index}: 'VARCHAR'`).join(', ');
+  return `read_csv(${literal(file)}, columns = {${columns}}, ${dialect}, header = false, auto_detect = false,
+    strict_mode = true, parallel = false, compression = 'none', hive_partitioning = false,
+    max_line_size = ${longestLine}, buffer_size = ${Math.max(BUFFER_BYTES, longestLine + KB)})`;
+}
+
+function locate(chunk: Chunk, parser: Parser, positions: readonly number[]): { line: number; text: string }[] {
+  const found: { line: number; text: string }[] = [];
+  let position = 0;
+  for (const run of runsOf(chunk)) {
+    if (found.length === positions.length) break;
+    for (const row of parser.rows(run.bytes)) {
+      if (!isData(row)) continue;
+      while (positions[found.length] === position) found.push({ line: run.line + row.line + 1, text: row.text });
+      position++;
+    }
+  }
+  return found;
+}

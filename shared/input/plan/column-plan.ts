@@ -1,0 +1,131 @@
+import { canonicalType } from '../../catalog/table-types.ts';
+import type { Column } from '../../sql/column.ts';
+import type { Field, Recipe } from '../load/recipe.ts';
+import { fold, type Sheet } from '../sheet.ts';
+import { commonType, isLossless } from '../values/common-type.ts';
+import { type Evidence, inferType, inStyle, intendedType, merge, shapeOf } from '../values/evidence.ts';
+import { familyOf, NO_TYPE, type Reading, scaleOf } from '../values/reading.ts';
+import { Shape } from '../values/shape.ts';
+import { bind, type Found, foldersOf } from './origins.ts';
+import type { Resolved, Styles } from './styles.ts';
+import { declarationOf, isOpen, type Table } from './table.ts';
+
+/** All that is known of a table's files at one moment. */
+export interface Knowledge {
+  readonly table: Table;
+  readonly sheets: readonly Sheet[];
+  readonly styles: Styles;
+  /** The sheets whose ambiguous values can no longer be settled by further reading. */
+  readonly settled: ReadonlySet<Sheet>;
+}
+
+export interface ColumnPlan extends Column {
+  /** No file has shown a value, so the type is text for now. */
+  readonly isUntyped: boolean;
+}
+
+export function columnNames(table: Table, sheets: readonly Sheet[]): string[] {
+  const { columns = {}, names, format } = table.declaration;
+  const declared = Object.keys(columns);
+  if (!isOpen(table)) return declared;
+  const fields = [...new Set(sheets.map((sheet) => sheet.names))].flat().map((name) => name.trim() || 'column');
+  const folders = sheets.flatMap((sheet) => foldersOf(sheet).map(([name]) => name));
+  const expected = sheets.length > 0 ? [] : (names ?? (format === 'text' ? ['line'] : []));
+  // A declared column takes the place of the field that has its name.
+  const spelling = new Map(declared.map((name) => [fold(name), name]));
+  const all = new Map<string, string>();
+  for (const name of [...fields, ...expected, ...folders, ...declared]) {
+    if (!all.has(fold(name))) all.set(fold(name), spelling.get(fold(name)) ?? name);
+  }
+  return [...all.values()];
+}
+
+export function planColumn({ table, sheets, styles, settled }: Knowledge, name: string): ColumnPlan {
+  const declared = declarationOf(table, name);
+  if (declared) return { name, type: canonicalType(declared.type), isUntyped: false };
+  let evidence: Evidence = 0;
+  const stored = new Set<string>();
+  for (const sheet of sheets) {
+    const binding = bind(table, sheet, name);
+    if (!binding || !('found' in binding)) continue;
+    const { found } = binding;
+    if (found.origin.type) stored.add(found.origin.type.replace('"NULL"', NO_TYPE));
+    else if (found.evidence !== 0)
+      evidence = merge(evidence, styled(found, styles.of(sheet, found), settled.has(sheet)));
+  }
+  const type = [...stored].reduce(
+    (a, b) => (a === NO_TYPE || b === NO_TYPE ? (a === NO_TYPE ? b : a) : commonType(a, b)),
+    inferType(evidence),
+  );
+  return { name, type: type === NO_TYPE ? 'VARCHAR' : type, isUntyped: type === NO_TYPE };
+}
+
+/** `isWatched` asks a load to look at values that it keeps as text. */
+export function recipeOf(knowledge: Knowledge, sheet: Sheet, { name, type }: Column, isWatched: boolean): Recipe {
+  const { table, styles, settled } = knowledge;
+  const binding = bind(table, sheet, name);
+  if (!binding) return { name, type };
+  const declared = declarationOf(table, name);
+  const nulls = [...(table.declaration.nulls ?? []), ...(declared?.nulls ?? [])];
+  const field = (found: Found, reading: Reading): Field => {
+    const { origin } = found;
+    const stored = origin.type;
+    if (
+      stored &&
+      stored !== 'VARCHAR' &&
+      isLossless(stored, reading.type) &&
+      !reading.format &&
+      !nulls.some(isNumeric)
+    ) {
+      return { ...origin, reading: { type: reading.type, isNative: true } };
+    }
+    const family = familyOf(reading);
+    const { decimal, order } = family === 'text' ? ({} as Resolved) : styles.of(sheet, found);
+    return {
+      ...origin,
+      reading: {
+        ...reading,
+        isFirm: family !== 'text' && (reading.isFirm || stored !== undefined || origin.isFolder) ? true : undefined,
+        nulls: nulls.length > 0 ? nulls : undefined,
+        decimal: decimal === ',' && (family === 'exact' || family === 'float') ? decimal : undefined,
+        order: order === 'day-first' && (family === 'date' || family === 'timestamp') ? order : undefined,
+      },
+    };
+  };
+  if ('found' in binding) {
+    const watched = (isWatched && type === 'VARCHAR' && !binding.found.origin.type) || undefined;
+    return {
+      name,
+      type,
+      field: field(binding.found, { type, format: declared?.format, isFirm: declared && true, isWatched: watched }),
+    };
+  }
+  const evidenceOf = (found: Found): Evidence => styled(found, styles.of(sheet, found), settled.has(sheet));
+  const inferred = (found: Found): Reading => ({ type: found.origin.type ?? inferType(evidenceOf(found)) });
+  const intended = (found: Found): Reading => {
+    const reading = inferred(found);
+    return reading.type === 'VARCHAR' && !found.origin.type
+      ? { type: intendedType(shapeOf(evidenceOf(found))), isFirm: true }
+      : reading;
+  };
+  const typings = [inferred, intended, () => ({ type: 'VARCHAR' })].map((readingOf) =>
+    binding.reads.map((found) => field(found, readingOf(found))),
+  );
+  const distinct = new Map(typings.map((fields) => [JSON.stringify(fields), fields]));
+  return { name, type, expression: { sql: binding.expression, typings: [...distinct.values()] } };
+}
+
+/** Whether a doubt about the style changes what a declared type would hold. `1,234` is an integer in only one way. */
+export function matters(doubt: Resolved['doubt'], reading: Pick<Reading, 'type' | 'format'>): boolean {
+  const family = familyOf(reading);
+  if (doubt === 'order') return family === 'date' || family === 'timestamp';
+  return doubt === 'decimal' && (family === 'float' || scaleOf(reading.type) > 0);
+}
+
+function styled({ evidence }: Found, style: Resolved, isSettled: boolean): Evidence {
+  return inStyle(style.doubt && isSettled ? shapeOf(evidence) | Shape.LOOSE : evidence, style);
+}
+
+function isNumeric(word: string): boolean {
+  return /\d/.test(word);
+}

@@ -1,0 +1,50 @@
+import { columnsRead } from '../../catalog/table-expression.ts';
+import type { ColumnDeclaration, TableDeclaration } from '../../catalog/table-schema.ts';
+import { withDatabase } from '../../sql/database.ts';
+import type { Hints } from '../formats/hints.ts';
+import { foldLoosely } from '../sheet.ts';
+
+/** A table's declaration, with what DuckDB's parser makes of it. */
+export interface Table {
+  readonly name: string;
+  readonly declaration: Partial<TableDeclaration>;
+  /** For each `from` entry that is an expression, the columns that it reads. */
+  readonly expressions: ReadonlyMap<string, readonly string[]>;
+}
+
+export async function tableOf(name: string, declaration: Partial<TableDeclaration> = {}): Promise<Table> {
+  const entries = Object.values(declaration.columns ?? {}).flatMap(({ from = [] }) => from);
+  const candidates = entries.filter((entry) => !/^[a-z_]\w*$/i.test(entry) || /^(true|false|null)$/i.test(entry));
+  const expressions = new Map<string, string[]>();
+  if (candidates.length > 0) {
+    await withDatabase({}, async (database) => {
+      for (const entry of candidates) {
+        const names = await columnsRead(database, entry);
+        if (names) expressions.set(entry, names);
+      }
+    });
+  }
+  return { name, declaration, expressions };
+}
+
+export function declarationOf({ declaration: { columns = {} } }: Table, column: string): ColumnDeclaration | undefined {
+  return Object.hasOwn(columns, column) ? columns[column] : undefined;
+}
+
+/** Whether the files have a say in which columns there are. */
+export function isOpen({ declaration }: Table): boolean {
+  return !declaration.columns || declaration.other_columns === true;
+}
+
+export function hintsOf({ declaration, expressions }: Table): Hints {
+  const { format, encoding, delimiter, quote, trim, skip_lines, header, names, first_key, last_key, nulls } =
+    declaration;
+  const entries = Object.entries(declaration.columns ?? {}).flatMap(([name, { from = [] }]) => [name, ...from]);
+  const known = [...(names ?? []), ...entries, ...[...expressions.values()].flat()].map(foldLoosely);
+  return {
+    ...{ format, encoding, delimiter, quote, escape: declaration.escape, trim },
+    ...{ skip_lines, header, names, first_key, last_key, nulls },
+    columns: declaration.columns && !declaration.other_columns ? Object.keys(declaration.columns) : undefined,
+    known: [...new Set(known)].filter(Boolean).sort(),
+  };
+}

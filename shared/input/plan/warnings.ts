@@ -1,0 +1,111 @@
+import { groupBy, sum } from '../../collections.ts';
+import type { Column } from '../../sql/column.ts';
+import type { Report } from '../load/report.ts';
+import { fold, nameOf, quoted, type Sheet } from '../sheet.ts';
+import { inferType, shapeOf } from '../values/evidence.ts';
+import { familyOf, NO_TYPE } from '../values/reading.ts';
+import { Shape } from '../values/shape.ts';
+import type { Knowledge } from './column-plan.ts';
+import { bind, type Found } from './origins.ts';
+import { DOUBTS, type Outcome } from './problems.ts';
+import { delimiterOf } from './styles.ts';
+import { declarationOf, isOpen } from './table.ts';
+
+const ODDITIES: Readonly<Record<keyof Report['oddities'], string>> = {
+  short: 'short row(s) were padded with NULL',
+  blank: 'row(s) with no value were left out',
+  header: 'repeat(s) of the header were left out',
+  total: 'last row(s) look like totals, and were kept as data',
+};
+const MOST_LISTED = 5;
+
+/** What the probes decided that a user may want to check. */
+export function surveyWarnings({ table, sheets }: Pick<Knowledge, 'table' | 'sheets'>): string[] {
+  const unnamed =
+    'seems to have no header, so its columns are column0, column1 and so on. Declare `names`, or `header: true`.';
+  const notes = sheets.flatMap((sheet) =>
+    [...sheet.warnings, ...(sheet.isUnnamed ? [unnamed] : [])].map((note) => ({ sheet, note })),
+  );
+  const warnings = [...groupBy(notes, ({ note }) => note.replace(/".*"|\d+ line/s, ''))].map(
+    ([, alike]) => `${filesOf(alike.map(({ sheet }) => sheet))} ${alike[0]?.note}`,
+  );
+  const lists = [...new Set(sheets.map(({ names }) => names))].map((names) => new Set(names.map(fold)));
+  const all = new Map(
+    sheets.length > 0 ? [...new Set(sheets.map(({ names }) => names))].flat().map((name) => [fold(name), name]) : [],
+  );
+  const partial = [...all].filter(([key]) => lists.some((names) => !names.has(key))).map(([, name]) => name);
+  if (partial.length > 0 && isOpen(table)) {
+    const more = partial.length > MOST_LISTED ? ` and ${partial.length - MOST_LISTED} more` : '';
+    warnings.push(
+      `The files of ${table.name} have different columns, which were united by name. Some lack ${partial.slice(0, MOST_LISTED).join(', ')}${more}.`,
+    );
+  }
+  return warnings;
+}
+
+export function rowWarnings(outcomes: readonly Outcome[]): string[] {
+  return Object.entries(ODDITIES).flatMap(([kind, what]) => {
+    const found = outcomes.flatMap(({ sheet, placed }) =>
+      placed.flatMap(({ report, linesBefore }) => {
+        const oddity = report.oddities[kind as keyof typeof ODDITIES];
+        return oddity
+          ? [{ count: oddity.count, where: `${nameOf(sheet.source)}, line ${linesBefore + oddity.line}` }]
+          : [];
+      }),
+    );
+    return found.length > 0 ? [`${sum(found, ({ count }) => count)} ${what}. The first is at ${found[0]?.where}.`] : [];
+  });
+}
+
+/** Why a column is text where it might not be, and which of its values took a guess. */
+export function columnWarnings(knowledge: Knowledge, sheets: readonly Sheet[], column: Column): string[] {
+  const notes = new Map<string, Sheet[]>();
+  const types = new Set<string>();
+  let outlier: string | undefined;
+  for (const sheet of sheets) {
+    const binding = bind(knowledge.table, sheet, column.name);
+    if (!binding || !('found' in binding)) continue;
+    const { origin, evidence } = binding.found;
+    const note = noteOf(knowledge, sheet, binding.found, column);
+    if (note) notes.get(note)?.push(sheet) ?? notes.set(note, [sheet]);
+    types.add(origin.type ?? inferType(evidence));
+    const first = sheet.outliers?.findLast(({ name }) => name === origin.name);
+    if (first) outlier ??= `${quoted(first.value)} at ${nameOf(sheet.source)}, line ${first.line}`;
+  }
+  const warnings = [...notes].map(([note, where]) => `${filesOf(where)} (column ${column.name}) ${note}.`);
+  if (column.type !== 'VARCHAR' || declarationOf(knowledge.table, column.name) || notes.size > 0) return warnings;
+  types.delete(NO_TYPE);
+  const name = `${knowledge.table.name}.${column.name}`;
+  if (outlier) return [`${name} is text because of ${outlier}.`];
+  return types.size > 1 ? [`${name} is text because its files have different types: ${[...types].join(', ')}.`] : [];
+}
+
+function noteOf({ table, styles }: Knowledge, sheet: Sheet, found: Found, { name, type }: Column): string | undefined {
+  const shape = shapeOf(found.evidence);
+  if (shape === 0 || shape & Shape.TEXT) return undefined;
+  const { doubt, decimal } = styles.of(sheet, found);
+  const family = familyOf({ type });
+  if (family === 'text')
+    return doubt && !declarationOf(table, name) ? `was kept as text, since it ${DOUBTS[doubt]}` : undefined;
+  if (
+    shape & Shape.LOOSE &&
+    (family === 'date' || family === 'timestamp') &&
+    shape & Shape.DATE &&
+    !declarationOf(table, name)?.format
+  ) {
+    return 'has years of two digits, read as 1969 to 2068, or fractions finer than its type holds';
+  }
+  if (table.declaration.decimal || (family !== 'exact' && family !== 'float')) return undefined;
+  const isUnproven = shape & Shape.POINT_OR_THOUSANDS && !(shape & (Shape.POINT | Shape.COMMA));
+  if (isUnproven && (decimal === ',' || (!decimal && delimiterOf(sheet) === ';'))) {
+    return `has numbers such as 1.234, read as ${decimal === ',' ? 'thousands' : 'fractions'}. If that is wrong, declare \`decimal\``;
+  }
+  return decimal === ',' && delimiterOf(sheet) === ','
+    ? 'was read with a decimal comma. If that is wrong, declare `type: text`'
+    : undefined;
+}
+
+function filesOf(sheets: readonly Sheet[]): string {
+  const first = sheets[0] ? nameOf(sheets[0].source) : '';
+  return sheets.length > 1 ? `${first}, like ${sheets.length - 1} more,` : first;
+}

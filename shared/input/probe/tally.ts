@@ -1,0 +1,47 @@
+import type { Row } from '../formats/row.ts';
+import type { Outlier } from '../sheet.ts';
+import { type Evidence, merge, shapeOf } from '../values/evidence.ts';
+import { Shape } from '../values/shape.ts';
+import { spell } from '../values/spell.ts';
+
+const REMEMBERED_VALUES = 50_000;
+
+/** Gathers what the values of each field look like. */
+export class Tally {
+  private readonly fields: { evidence: Evidence; typed: number; text: number; first?: Omit<Outlier, 'name'> }[] = [];
+  private readonly shapes = new Map<string, number>();
+
+  constructor(private readonly nulls: readonly string[] = []) {}
+
+  add({ fields, evidence }: Row, line: number): void {
+    for (const [place, value] of fields.entries()) {
+      if (value === null || value === undefined || this.nulls.includes(value)) continue;
+      this.fields[place] ??= { evidence: 0, typed: 0, text: 0 };
+      const field = this.fields[place];
+      if (field.text > field.typed + 100) continue;
+      const seen = evidence?.[place] ?? this.shapeOf(value);
+      field.evidence = merge(field.evidence, seen);
+      if (shapeOf(seen) & Shape.TEXT) {
+        field.text++;
+        field.first ??= { line, value: value.slice(0, 100) };
+      } else if (shapeOf(seen) > Shape.NULL_WORD) field.typed++;
+    }
+  }
+
+  evidence(names: readonly string[]): Evidence[] {
+    return names.map((_, place) => this.fields[place]?.evidence ?? 0);
+  }
+
+  outliers(names: readonly string[]): Outlier[] {
+    return names.flatMap((name, place) => {
+      const { first, typed = 0, text = 0 } = this.fields[place] ?? {};
+      return first && typed > text ? [{ name, ...first }] : [];
+    });
+  }
+
+  private shapeOf(value: string): number {
+    const shape = this.shapes.get(value) ?? spell(value).shape;
+    if (this.shapes.size < REMEMBERED_VALUES && value.length < 40) this.shapes.set(value, shape);
+    return shape;
+  }
+}
