@@ -1,5 +1,11 @@
 import { join } from 'node:path';
-import { type DuckDBConnection, DuckDBInstance, type DuckDBType, type DuckDBValue } from '@duckdb/node-api';
+import {
+  type DuckDBAppender,
+  type DuckDBConnection,
+  DuckDBInstance,
+  type DuckDBType,
+  type DuckDBValue,
+} from '@duckdb/node-api';
 import { MB } from '../sizes.ts';
 import type { Column } from './column.ts';
 import { literal, literalList } from './quote.ts';
@@ -65,6 +71,18 @@ export class Database {
       return Array.from({ length: statement.columnCount }, (_, index) => statement.columnType(index));
     } finally {
       statement.destroySync();
+    }
+  }
+
+  /** Adds rows to a table on a connection of its own, so that a query can stream meanwhile. */
+  async append(table: string, fill: (appender: DuckDBAppender) => Promise<void>): Promise<void> {
+    const connection = await this.instance.connect();
+    try {
+      const appender = await connection.createAppender(table);
+      await fill(appender);
+      appender.closeSync();
+    } finally {
+      connection.closeSync();
     }
   }
 

@@ -8,6 +8,11 @@ import type { Resources, Task, TaskContext } from './task.ts';
 
 export type Perform<T extends Task = Task> = (task: T, context: TaskContext) => Promise<unknown>;
 
+export interface Assignment<T extends Task = Task> {
+  readonly id: string;
+  readonly task: T;
+}
+
 /** What tasks run on. */
 export interface Machine {
   readonly stores: Stores;
@@ -18,7 +23,7 @@ export interface Machine {
 
 /** Runs a task once and commits its receipt. Any number of attempts, in any order, leave one outcome. */
 export async function attempt<T extends Task>(
-  { id, task, retries = 0 }: { id: string; task: T; retries?: number },
+  { id, task }: Assignment<T>,
   perform: Perform<T>,
   { stores, resources, scratchRoot }: Machine,
 ): Promise<Receipt> {
@@ -30,5 +35,5 @@ export async function attempt<T extends Task>(
     perform(task, { stores: countingStores(stores, requests), scratch, outputKey, resources, meter }),
   ).catch((error) => Promise.reject(explainTaskError(error)));
   const seconds = (Date.now() - startedAt) / 1000;
-  return commitReceipt(stores.work, id, { result, usage: { ...meter, ...requests, startedAt, seconds, retries } });
+  return commitReceipt(stores.work, id, { result, usage: { ...meter, ...requests, startedAt, seconds } });
 }

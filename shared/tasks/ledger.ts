@@ -11,6 +11,8 @@ export interface LedgerEntry {
   cached?: boolean;
   receipt?: Receipt;
   failure?: TaskFailure;
+  /** Attempts that are known to have failed. */
+  failedAttempts?: number;
 }
 
 export interface TaskFailure {

@@ -17,8 +17,6 @@ export interface Usage extends Meter {
   /** S3 requests, by price class. */
   readonly reads: number;
   readonly writes: number;
-  /** Earlier attempts that failed. */
-  readonly retries: number;
 }
 
 /** Where receipts are kept, and which of them a run may trust. */

@@ -3,10 +3,14 @@ import { join } from 'node:path';
 
 const OWNER = /^pintail-task-(\d+)-/;
 
-/** Lends an empty folder, named for this process so that one left by a crash can be told from one in use. */
-export async function withScratch<T>(root: string, use: (folder: string) => Promise<T>): Promise<T> {
+/** An empty folder, named for this process so that one left by a crash can be told from one in use. */
+export async function newScratch(root: string): Promise<string> {
   await mkdir(root, { recursive: true });
-  const folder = await mkdtemp(join(root, `pintail-task-${process.pid}-`));
+  return mkdtemp(join(root, `pintail-task-${process.pid}-`));
+}
+
+export async function withScratch<T>(root: string, use: (folder: string) => Promise<T>): Promise<T> {
+  const folder = await newScratch(root);
   try {
     return await use(folder);
   } finally {

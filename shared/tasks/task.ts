@@ -30,6 +30,9 @@ export interface Meter {
   rowsIn: number;
   bytesIn: number;
   bytesOut: number;
+  itemsWritten?: number;
+  itemsDeleted?: number;
+  writeUnits?: number;
 }
 
 /** What one attempt at a task works with. */
