@@ -16,6 +16,8 @@ export type Part = TablePart | StagePart;
 /** Some rows of a table: a loaded piece of a text file, or row groups of the user's own Parquet. */
 export interface TablePart {
   readonly kind: 'table';
+  /** Which rows of which of the user's files these are, in order. Rows count from 1. */
+  readonly origins?: readonly { readonly object: string; readonly firstRow: number; readonly rows: number }[];
   readonly store: 'input' | 'work' | 'results';
   readonly key: string;
   readonly etag?: string;

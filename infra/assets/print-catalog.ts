@@ -1,0 +1,14 @@
+// The child process of readCatalog. It answers on descriptor 3, since a TypeScript job may print as it loads.
+import { createWriteStream } from 'node:fs';
+import { findJobsFolder } from '../../shared/catalog/jobs-folder.ts';
+import { loadCatalog } from '../../shared/catalog/load-catalog.ts';
+import { UsageError } from '../../shared/errors.ts';
+
+try {
+  const catalog = await loadCatalog(await findJobsFolder(process.argv[2]));
+  createWriteStream('', { fd: 3 }).end(JSON.stringify(catalog));
+} catch (error) {
+  if (!(error instanceof UsageError)) throw error;
+  console.error(error.message);
+  process.exitCode = 2;
+}

@@ -1,0 +1,72 @@
+import { UsageError } from '../errors.ts';
+import { didYouMean } from '../nearest.ts';
+import type { JobHeader, SortColumn } from './job.ts';
+
+type Fields = Pick<JobHeader, 'key' | 'sort' | 'params' | 'sink'>;
+
+/** Each field's reader. It gets the text after the colon, and throws a plain message if that is wrong. */
+const FIELDS: Record<string, (text: string, before: Fields) => Partial<Fields>> = {
+  key: (text) => ({ key: listOf(text).map(columnName) }),
+  sort: (text) => ({ sort: listOf(text).map(sortColumn) }),
+  sink(text) {
+    const sink = text.toLowerCase();
+    if (sink !== 's3' && sink !== 'dynamodb') throw new UsageError(`The sink must be s3 or dynamodb, not "${text}".`);
+    return { sink };
+  },
+  param(text, { params }) {
+    const [, name, value] = /^\$?([A-Za-z_]\w*)\s*=\s*(\S.*)$/.exec(text) ?? [];
+    if (!name)
+      throw new UsageError("Write a parameter as its name, = and a SQL literal, like: param: genre = 'Comedy'");
+    if (Object.hasOwn(params, name)) throw new UsageError(`The parameter ${name} is given twice.`);
+    return { params: { ...params, [name]: { default: value } } };
+  },
+};
+const REPEATABLE = ['param'];
+
+/** Reads the comments above a job's SELECT. The first paragraph that is not a field is the description. */
+export function parseJobHeader(sql: string, name: string, origin: string): JobHeader {
+  let fields: Fields = { key: [], sort: [], params: {}, sink: 'dynamodb' };
+  const lines: Record<string, number> = {};
+  const prose: string[] = [];
+  for (const [index, line] of sql.split(/\r\n?|\n/).entries()) {
+    const comment = /^\s*(?:--+\s*(.*?))?\s*$/.exec(line);
+    if (!comment) break;
+    const [, word = '', text = ''] = /^([A-Za-z]+)\s*:(?!\/\/)\s*(.*)$/.exec(comment[1] ?? '') ?? [];
+    const field = word.toLowerCase();
+    const read = Object.hasOwn(FIELDS, field) ? FIELDS[field] : undefined;
+    try {
+      if (!read && word && word === field) throw unknownField(word);
+      if (read && lines[field] && !REPEATABLE.includes(field)) throw new UsageError(`${field}: is given twice.`);
+      if (read) fields = { ...fields, ...read(text, fields) };
+    } catch (error) {
+      throw error instanceof UsageError ? new UsageError(`${origin}:${index + 1}: ${error.message}`) : error;
+    }
+    if (read) lines[field] = index + 1;
+    prose.push(read ? '' : (comment[1] ?? ''));
+  }
+  const [description = ''] = prose.join('\n').trim().split('\n\n');
+  return { name, origin, description: description.replaceAll('\n', ' '), ...fields, lines };
+}
+
+function unknownField(word: string): UsageError {
+  const known = Object.keys(FIELDS);
+  return new UsageError(
+    `"${word}:" is not a header field.${didYouMean(word, known)} The fields are ${known.join(', ')}; start a remark with a capital letter.`,
+  );
+}
+
+/** Splits at the commas outside double quotes. */
+function listOf(text: string): string[] {
+  return text.split(/,(?=(?:[^"]*"[^"]*")*[^"]*$)/).map((item) => item.trim());
+}
+
+function columnName(text: string): string {
+  if (/^"(?:[^"]|"")+"$/.test(text)) return text.slice(1, -1).replaceAll('""', '"');
+  if (/^[^\s"]+$/.test(text)) return text;
+  throw new UsageError(`"${text}" is not a column name. Separate names with commas, and quote one that has spaces.`);
+}
+
+export function sortColumn(text: string): SortColumn {
+  const [, name = '', direction = ''] = /^(.*?)(?:\s+(asc|desc))?$/i.exec(text) ?? [];
+  return { name: columnName(name), descending: direction.toLowerCase() === 'desc' };
+}

@@ -1,0 +1,65 @@
+import { relative, sep } from 'node:path';
+import { UsageError } from '../errors.ts';
+import { sqlColumns } from '../mapreduce/column-types.ts';
+import { bindQuery } from '../plan/bind-query.ts';
+import { orderOf } from '../plan/order-of.ts';
+import { parseQuery } from '../plan/parse-query.ts';
+import type { Column } from '../sql/column.ts';
+import { withDatabase } from '../sql/database.ts';
+import type { Catalog, CodeJob, Job, SqlJob } from './job.ts';
+import { listJobsFolder, readJob, readTables } from './jobs-folder.ts';
+import { columnNamed, resultShape } from './result-shape.ts';
+import { checkTableDeclaration, declaredColumns } from './table-declaration.ts';
+
+/** Reads a jobs folder for deployment, and refuses all that can be known to be wrong without seeing data. */
+export async function loadCatalog(jobsFolder: string): Promise<Catalog> {
+  const folder = await listJobsFolder(jobsFolder);
+  const tables = await readTables(folder);
+  const schemas = new Map<string, Column[]>();
+  for (const [name, declaration] of Object.entries(tables)) {
+    await checkTableDeclaration(declaration, folder.tables.get(name) ?? name);
+    const columns = declaredColumns(declaration);
+    if (columns) schemas.set(name, columns);
+  }
+  const jobs: Job[] = [];
+  for (const path of folder.jobs.values()) {
+    const job = await readJob(path);
+    await (job.kind === 'sql' ? checkSql(job, schemas) : checkCode(job, schemas));
+    // Where the folder lies is no part of a job, and must not change its fingerprint.
+    jobs.push({ ...job, origin: relative(jobsFolder, path).replaceAll(sep, '/') });
+  }
+  return { jobs, tables };
+}
+
+function checkCode(job: CodeJob, schemas: ReadonlyMap<string, Column[]>): void {
+  for (const { table, columns } of [job.input, ...(job.side ? [job.side] : [])]) {
+    const declared = schemas.get(table);
+    if (declared) for (const name of Object.keys(columns)) columnNamed(job, { name: table, columns: declared }, name);
+  }
+  const columns = sqlColumns(job.output);
+  for (const { name } of job.orderBy) columnNamed(job, { name: 'output', columns }, name);
+  resultShape(
+    job,
+    columns,
+    job.orderBy.map(({ name, descending }) => ({ column: name, descending, nullsFirst: false })),
+  );
+}
+
+function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<void> {
+  return withDatabase({}, async (database) => {
+    const query = await parseQuery(database, job);
+    const [volatile] = query.volatile;
+    if (volatile) {
+      const line = job.sql
+        .split('\n')
+        .findIndex((text) => text.replace(/--.*/, '').toLowerCase().includes(volatile.toLowerCase()));
+      throw new UsageError(
+        `${job.origin}:${Math.max(line, 0) + 1}: A published job must depend on its files alone, so it cannot use ${volatile}. Use a parameter, or "pintail run".`,
+      );
+    }
+    if (query.tables.every((table) => schemas.has(table))) {
+      const columns = await bindQuery(database, query, schemas);
+      resultShape(job, columns, orderOf(query, columns));
+    }
+  });
+}

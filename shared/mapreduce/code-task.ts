@@ -1,0 +1,59 @@
+import type { CodeJob } from '../catalog/job.ts';
+import { groupBy } from '../collections.ts';
+import { JobFailure } from '../errors.ts';
+import type { StagePart } from '../exchange/dataset.ts';
+import type { TaskInput } from '../exchange/open-inputs.ts';
+import type { Column } from '../sql/column.ts';
+import type { Database } from '../sql/database.ts';
+import { identifier } from '../sql/quote.ts';
+import { readJson } from '../store/read.ts';
+import type { Task, TaskContext } from '../tasks/task.ts';
+import { readAs, rowReader } from './column-types.ts';
+import type { Columns, LookUp } from './define-job.ts';
+import { keyText } from './key-text.ts';
+import { type AnyDefinition, type Bundle, evaluate, userStack } from './user-code.ts';
+
+/** A TypeScript job's `map` or `reduce` over the view `input`, with its side table as the view `side`. */
+export interface CodeTask extends Task<StagePart | null> {
+  readonly kind: 'code';
+  /** The bundle's key in the work store, which is named for its content. */
+  readonly bundle: string;
+  readonly inputs: readonly TaskInput[];
+  readonly buckets: number;
+}
+
+/** What travels from `map` to `reduce`: a key, and some of its values serialised together. */
+export const PAIR_COLUMNS: readonly Column[] = [
+  { name: 'key', type: 'VARCHAR' },
+  { name: 'values', type: 'BLOB' },
+];
+
+export interface UserJob {
+  readonly definition: AnyDefinition;
+  readonly lookUp: LookUp<Columns>;
+  /** Reports whatever the user's code threw as the job's failure. */
+  blame(error: unknown, where: string): JobFailure;
+}
+
+export async function openUserJob(task: CodeTask, database: Database, { stores }: TaskContext): Promise<UserJob> {
+  const bundle = await readJson<Bundle>(stores.work, task.bundle);
+  const definition = evaluate(bundle) as AnyDefinition;
+  return {
+    definition,
+    lookUp: await sideTable(database, definition.side),
+    blame: (error, where) => new JobFailure(`${where}: ${userStack(error, bundle)}`),
+  };
+}
+
+export function selectFor(columns: Columns, view: string): string {
+  const values = Object.entries(columns).map(([name, type]) => readAs(identifier(name), type));
+  return `SELECT ${values.join(', ')} FROM ${view}`;
+}
+
+async function sideTable(database: Database, side: CodeJob['side']): Promise<LookUp<Columns>> {
+  if (!side) return () => [];
+  const read = await database.connection.runAndReadAll(selectFor(side.columns, 'side'));
+  const rows = read.getRows().map(rowReader(side.columns)) as ReturnType<LookUp<Columns>>;
+  const index = groupBy(rows.map(Object.freeze) as typeof rows, (row) => keyText(row[side.by] ?? null));
+  return (value) => (value === null ? [] : (index.get(keyText(value)) ?? []));
+}
