@@ -1,4 +1,4 @@
-import type { ByteRange } from '../store/object-store.ts';
+import type { Pointer } from '../store/pointer.ts';
 
 /** The functions that the state machine fans tasks out to, in the order it visits them in a wave. */
 export const WORKERS = ['map', 'shuffle', 'reduce', 'sink'] as const;
@@ -25,7 +25,7 @@ export interface Start {
 export type Step =
   | { readonly next: 'stop' }
   | { readonly next: 'wait'; readonly seconds: number; readonly rings: number; readonly waits: number }
-  | { readonly next: 'work'; readonly wave: number; readonly tasks: Readonly<Record<Worker, Manifest>> };
+  | { readonly next: 'work'; readonly checkpoint: string; readonly tasks: Readonly<Record<Worker, Manifest>> };
 
 /** A JSON array of tickets in the work bucket. It is not written when the count is 0. */
 export interface Manifest {
@@ -34,9 +34,7 @@ export interface Manifest {
 }
 
 /** A manifest's item, and the whole payload of a worker: where to find one task. */
-export interface Ticket {
+export interface Ticket extends Pointer {
   readonly run: string;
   readonly label: string;
-  readonly key: string;
-  readonly range: ByteRange;
 }

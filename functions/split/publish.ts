@@ -1,0 +1,176 @@
+import type { Job } from '../../shared/catalog/job.ts';
+import { changeHead, type Head } from '../../shared/control/head.ts';
+import { JobFailure } from '../../shared/errors.ts';
+import { splitParts } from '../../shared/exchange/cut-stage.ts';
+import { rowsOf } from '../../shared/exchange/dataset.ts';
+import { type Publication, type ResultManifest, resultKeys } from '../../shared/results/publication.ts';
+import {
+  type CommitTask,
+  type CompareTask,
+  type ExportTask,
+  type Grant,
+  NO_ITEMS,
+  type WriteTask,
+} from '../../shared/results/sink-task.ts';
+import { type Answer, type Outcome, runIdOf } from '../../shared/run/record.ts';
+import type { RunContext } from '../../shared/tasks/task.ts';
+import { together } from '../../shared/tasks/together.ts';
+import { FORMAT_VERSION } from '../../shared/version.ts';
+import { labelled, toFailure } from './answer.ts';
+import type { SplitServices } from './services.ts';
+import type { Duty, Snapshot } from './snapshot.ts';
+
+const MOST_WARNINGS = 20;
+
+/** Brings one job's items and head into line with its outcome. */
+export class Publisher {
+  private readonly context: RunContext;
+  private readonly head: Head;
+  /** Versions that this run may have partly written. */
+  private readonly begun: string[] = [];
+
+  constructor(
+    private readonly duty: Duty,
+    private readonly snapshot: Snapshot,
+    private readonly services: SplitServices,
+    context: RunContext,
+  ) {
+    this.head = duty.head;
+    this.context = labelled(duty.head, context);
+  }
+
+  /** Returns the outcome that stands, which is a failure if the answer could not be published. */
+  async settle(job: Job, outcome: Outcome): Promise<Outcome> {
+    try {
+      if (outcome.state === 'ready') await this.publish(job, outcome.answer);
+      else if (outcome.state === 'failed') return await this.fail(outcome);
+      else if (this.head.published || this.head.pending.length > 0)
+        await this.restore(undefined, this.statusOf(outcome));
+      else await this.mark(outcome);
+      return outcome;
+    } catch (error) {
+      return this.fail(toFailure(error));
+    }
+  }
+
+  async remove(): Promise<Outcome | undefined> {
+    return this.restore(undefined, undefined).then(
+      () => undefined,
+      (error) => this.mark(toFailure(error)),
+    );
+  }
+
+  private async publish(job: Job, answer: Answer): Promise<void> {
+    const { result, key, sort, warnings, skipped, ordered } = answer;
+    const { maxItems } = this.services.deployment;
+    const publication: Publication = {
+      version: runIdOf(this.snapshot.execution),
+      publishedAt: new Date(this.snapshot.startedAt).toISOString(),
+      rows: rowsOf(result),
+      columns: result.columns,
+      key,
+      sort,
+      sink: job.sink,
+      warnings: warnings.slice(0, MOST_WARNINGS),
+      skippedRows: skipped.rows,
+    };
+    if (job.sink === 'dynamodb' && publication.rows > maxItems) {
+      throw new JobFailure(
+        `The answer has ${publication.rows} rows, over the limit of ${maxItems} items. Add "-- sink: s3" to the job, or raise maxItems.`,
+      );
+    }
+    const grant = this.grant(itemsOf(publication));
+    const fresh = job.sink === 'dynamodb' ? { rows: result, publication, ordered } : undefined;
+    const [files, changes] = await together([this.exportRows(answer, publication), this.compare(grant, fresh)]);
+    const skippedFiles = skipped.keys.map((_, index) => resultKeys.skipped(job.name, publication.version, index));
+    const manifest = {
+      format: FORMAT_VERSION,
+      job: job.name,
+      description: job.description,
+      ...publication,
+      ...files,
+      skippedFiles,
+    };
+    const status = { state: 'ready', fingerprint: this.duty.fingerprint } as const;
+    await this.write(grant, changes, { publication, fresh: { manifest, skipped: skipped.keys }, status });
+  }
+
+  /** A failed job keeps its last answer, so whatever was partly written over that is undone. */
+  private async fail(failure: Outcome): Promise<Outcome> {
+    if (this.head.pending.length + this.begun.length === 0) return this.mark(failure);
+    try {
+      await this.restore(this.head.published, this.statusOf(failure));
+      return failure;
+    } catch (error) {
+      toFailure(error);
+      return this.mark(failure);
+    }
+  }
+
+  private async restore(publication: Publication | undefined, status: CommitTask['status']): Promise<void> {
+    const grant = this.grant(itemsOf(publication));
+    await this.write(grant, await this.compare(grant), { publication, status });
+  }
+
+  private async mark(outcome: Outcome): Promise<Outcome> {
+    const status = this.statusOf(outcome);
+    await changeHead(this.services.control, this.snapshot.execution, this.head.name, (head) => ({
+      ...head,
+      ...status,
+    }));
+    return outcome;
+  }
+
+  private statusOf(outcome: Outcome): NonNullable<CommitTask['status']> {
+    const final = outcome.state !== 'failed' || outcome.cause !== 'interrupted';
+    const reason = 'reason' in outcome ? outcome.reason : undefined;
+    return { state: outcome.state, reason, fingerprint: final ? this.duty.fingerprint : undefined };
+  }
+
+  /** A commit raises the fence by one, so each publication's is two above that of the one before. */
+  private grant(version: string): Grant {
+    const fence = this.head.fence + 2 * (this.begun.length + 1);
+    return { owner: this.snapshot.execution, job: this.head.name, fence, version };
+  }
+
+  private async exportRows(
+    { result }: Answer,
+    { version }: Publication,
+  ): Promise<Pick<ResultManifest, 'files' | 'fileRows'>> {
+    const groups = splitParts(result.parts, this.context.settings);
+    const tasksFor = (wideInteger: ExportTask['wideInteger']): ExportTask[] =>
+      (groups.length > 0 ? groups : [[]]).map((parts, index) => {
+        const key = resultKeys.part(this.head.name, version, index, wideInteger === 'VARCHAR');
+        return { kind: 'export', role: 'sink', rows: { columns: result.columns, parts }, key, wideInteger };
+      });
+    let tasks = tasksFor('DECIMAL(38,0)');
+    if (!(await this.context.tasks.run('export', tasks)).every(Boolean)) {
+      tasks = tasksFor('VARCHAR');
+      await this.context.tasks.run('export', tasks);
+    }
+    return { files: tasks.map(({ key }) => key), fileRows: tasks.map(({ rows }) => rowsOf(rows)) };
+  }
+
+  private async compare(grant: Grant, fresh?: CompareTask['fresh']): Promise<string[]> {
+    const before = [...new Set([itemsOf(this.head.published), ...this.head.pending, ...this.begun])];
+    if (!fresh && before.every((version) => version === grant.version)) return [];
+    const task: CompareTask = { kind: 'compare', role: 'sink', grant, before, fresh };
+    return (await this.context.tasks.run('compare', [task])).flat();
+  }
+
+  private async write(
+    grant: Grant,
+    changes: string[],
+    ending: Pick<CommitTask, 'publication' | 'fresh' | 'status'>,
+  ): Promise<void> {
+    this.begun.push(grant.version);
+    const writes = changes.slice(0, -1).map((key): WriteTask => ({ kind: 'write', role: 'sink', grant, changes: key }));
+    await this.context.tasks.run('write', writes);
+    const commit: CommitTask = { kind: 'commit', role: 'sink', grant, changes: changes.at(-1), ...ending };
+    await this.context.tasks.run('write', [commit]);
+  }
+}
+
+function itemsOf(publication: Publication | undefined): string {
+  return publication?.sink === 'dynamodb' ? publication.version : NO_ITEMS;
+}

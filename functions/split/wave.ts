@@ -1,0 +1,83 @@
+import { randomUUID } from 'node:crypto';
+import { runIdOf, runKeys } from '../../shared/run/record.ts';
+import { type Overhead, runStats } from '../../shared/run/stats.ts';
+import type { Step } from '../../shared/run/step.ts';
+import { countingStores } from '../../shared/store/counting-store.ts';
+import { readJson } from '../../shared/store/read.ts';
+import type { Ledger, LedgerEntry } from '../../shared/tasks/ledger.ts';
+import { Suspended } from '../../shared/tasks/together.ts';
+import { dispatch } from './dispatch.ts';
+import { finish } from './finish.ts';
+import { type Known, planRun } from './plan-run.ts';
+import type { SplitServices } from './services.ts';
+import type { Snapshot } from './snapshot.ts';
+import { WaveRunner } from './wave-runner.ts';
+
+/** What one wave leaves for the next. Each is written once, under a key of its own, so a repeated wave is harmless. */
+interface Checkpoint {
+  /** The snapshot's key. */
+  readonly snapshot: string;
+  readonly ledger: readonly (readonly [string, LedgerEntry])[];
+  readonly overhead: Overhead;
+  readonly known: Known;
+}
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+/** A cached part must outlive the run that finds it. */
+const CACHE_MARGIN_DAYS = 2;
+
+export async function firstWave(snapshot: Snapshot, services: SplitServices): Promise<Step> {
+  const key = `${runKeys.folder(runIdOf(snapshot.execution))}${randomUUID()}.json`;
+  await services.machine.stores.work.write(key, JSON.stringify(snapshot));
+  const overhead = { waves: 0, seconds: 0, reads: 0, writes: 2 + Math.floor(snapshot.listing.length / 1000) };
+  return advance(snapshot, { snapshot: key, ledger: [], overhead, known: { computed: {}, settled: {} } }, services);
+}
+
+export async function nextWave(key: string, services: SplitServices): Promise<Step> {
+  const { work } = services.machine.stores;
+  const checkpoint = await readJson<Checkpoint>(work, key);
+  return advance(await readJson<Snapshot>(work, checkpoint.snapshot), checkpoint, services);
+}
+
+/** Plans the run as far as its receipts allow, and sends out the tasks that it then waits for. */
+async function advance(snapshot: Snapshot, checkpoint: Checkpoint, services: SplitServices): Promise<Step> {
+  const { deployment, machine, clock } = services;
+  const began = clock.now();
+  const run = runIdOf(snapshot.execution);
+  const requests = { reads: checkpoint.overhead.reads + 2, writes: checkpoint.overhead.writes + 2 };
+  const stores = countingStores(machine.stores, requests);
+  const freshSince = snapshot.startedAt - (deployment.retentionDays - CACHE_MARGIN_DAYS) * DAY_MS;
+  const ledger: Ledger = new Map(checkpoint.ledger);
+  const tasks = new WaveRunner(
+    ledger,
+    { store: stores.work, freshSince, salt: snapshot.cache ? undefined : run },
+    machine,
+  );
+  await tasks.collect(run);
+
+  const { known } = checkpoint;
+  const done = await planRun(snapshot, known, services, { tasks, stores, settings: snapshot.settings }).then(
+    () => true,
+    (error) => (error instanceof Suspended ? false : Promise.reject(error)),
+  );
+  if (tasks.fault) throw tasks.fault;
+  const overhead = (): Overhead => {
+    const { waves, seconds } = checkpoint.overhead;
+    return { ...requests, waves: waves + 1, seconds: seconds + (clock.now() - began) / 1000 };
+  };
+  if (done) return finish(snapshot, { ledger, settled: known.settled, overhead: overhead() }, services);
+
+  const wave = [...tasks.wanted.values()].slice(0, deployment.maxWaveTasks);
+  if (wave.length === 0) throw new Error('The run is waiting for no task.');
+  for (const { id, label, task } of wave) ledger.set(id, { label, role: task.role });
+  const folder = `${runKeys.folder(run)}${checkpoint.overhead.waves + 1}-${randomUUID()}/`;
+  const manifests = await dispatch(stores.work, { run, folder }, wave);
+  const next: Checkpoint = { snapshot: checkpoint.snapshot, ledger: [...ledger], overhead: overhead(), known };
+  const seconds = (clock.now() - snapshot.startedAt) / 1000;
+  const progress = runStats(ledger, { seconds, gathers: [], overhead: next.overhead, size: services.size });
+  await Promise.all([
+    stores.work.write(`${folder}checkpoint.json`, JSON.stringify(next)),
+    stores.work.write(runKeys.progress(run), JSON.stringify(progress)),
+  ]);
+  return { next: 'work', checkpoint: `${folder}checkpoint.json`, tasks: manifests };
+}
