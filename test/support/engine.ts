@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { performShuffle } from '../../functions/shuffle/perform.ts';
+import { performAnyTask } from '../../cli/embedded/perform.ts';
 import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
 import { GB } from '../../shared/sizes.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
@@ -22,7 +22,7 @@ export function testEngine({
   folder = temporaryFolder(),
   data = join(folder, 'input'),
   settings = {},
-  perform = performShuffle,
+  perform = performAnyTask,
   wrapStore = (store) => store,
   memoryBytes = GB,
 } = {}) {

@@ -1,0 +1,85 @@
+import { type Head, listHeads } from '../../shared/control/head.ts';
+import { type PastRun, recentRuns } from '../../shared/control/history.ts';
+import { Numeral } from '../../shared/results/cell.ts';
+import { resultKeys } from '../../shared/results/publication.ts';
+import type { OutputOptions, StackOptions } from '../options.ts';
+import { tableText } from '../output/table.ts';
+import { dollars, plural, printableLines, quantity } from '../output/text.ts';
+import { connect } from '../stack.ts';
+
+const RUNS_SHOWN = 10;
+
+interface JobStatus extends Pick<Head, 'name' | 'state' | 'reason'> {
+  readonly rows?: number;
+  readonly publishedAt?: string;
+  /** Whether DynamoDB may hold a mix of this answer and a newer one. */
+  readonly pending: boolean;
+  readonly warnings: readonly string[];
+  readonly skippedRows: number;
+  /** The start of the addresses of the files that hold them. */
+  readonly skippedAt?: string;
+}
+
+export async function status(options: StackOptions & OutputOptions): Promise<void> {
+  const { control, resultsBucket } = await connect(options);
+  const [heads, runs] = await Promise.all([listHeads(control), recentRuns(control, RUNS_SHOWN)]);
+  const jobs = heads.map((head) => statusOf(head, resultsBucket));
+  if (options.format === 'json') {
+    const recent = runs.map(({ stages, bill, gathers, ...run }) => run);
+    console.log(JSON.stringify({ jobs, lastRun: runs[0] ?? null, recentRuns: recent }, null, 2));
+    return;
+  }
+  const notes = jobs.flatMap(notesOf).map((note) => `${printableLines(note)}\n`);
+  const sections = [
+    jobs.length > 0 ? jobsTable(jobs) : 'No job has been seen yet. Run "pintail wait".\n',
+    notes.join(''),
+  ];
+  process.stdout.write([...sections, runs.length > 0 && runsTable(runs)].filter(Boolean).join('\n'));
+}
+
+function statusOf({ name, state, reason, published, pending }: Head, bucket: string): JobStatus {
+  const { rows, publishedAt, warnings = [], skippedRows = 0, version = '' } = published ?? {};
+  const skippedAt =
+    skippedRows > 0 ? `s3://${bucket}/${resultKeys.skipped(name, version, 0).replace(/0\.csv$/, '')}` : undefined;
+  return { name, state, reason, rows, publishedAt, pending: pending.length > 0, warnings, skippedRows, skippedAt };
+}
+
+function jobsTable(jobs: readonly JobStatus[]): string {
+  const rows = jobs.map(({ name, state, rows, publishedAt, reason = '' }) => [
+    name,
+    state,
+    rows === undefined ? '' : new Numeral(quantity(rows)),
+    shortTime(publishedAt),
+    state === 'waiting' ? reason : '',
+  ]);
+  return tableText(['job', 'state', 'rows', 'as of (UTC)', 'waiting because'], rows);
+}
+
+function notesOf({ name, state, reason, warnings, skippedRows, skippedAt }: JobStatus): string[] {
+  return [
+    ...(state === 'failed' ? [`${name} failed: ${reason}`] : []),
+    ...(skippedAt
+      ? [`${name} skipped ${plural(skippedRows, 'bad row')}, saved with reasons at ${skippedAt}*.csv`]
+      : []),
+    ...warnings.map((warning) => `${name}: ${warning}`),
+  ];
+}
+
+function runsTable(runs: readonly PastRun[]): string {
+  const rows = runs.map(({ startedAt, state, jobs, seconds, itemsWritten, itemsDeleted, estimatedDollars }) => [
+    shortTime(startedAt),
+    state,
+    ...[
+      quantity(jobs.length),
+      seconds.toFixed(1),
+      quantity(itemsWritten),
+      quantity(itemsDeleted),
+      dollars(estimatedDollars),
+    ].map((text) => new Numeral(text)),
+  ]);
+  return tableText(['run at (UTC)', 'state', 'jobs', 'seconds', 'written', 'deleted', 'cost'], rows);
+}
+
+function shortTime(iso = ''): string {
+  return iso.slice(0, 19).replace('T', ' ');
+}

@@ -1,0 +1,63 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { listHeads } from '../../shared/control/head.ts';
+import { recentRuns } from '../../shared/control/history.ts';
+import { readLease, ring } from '../../shared/control/lease.ts';
+import { PintailError } from '../../shared/errors.ts';
+import { runIdOf, runKeys } from '../../shared/run/record.ts';
+import { NOTHING_DONE, type RunStats } from '../../shared/run/stats.ts';
+import { readJsonIfPresent } from '../../shared/store/read.ts';
+import type { ReportingOptions, StackOptions } from '../options.ts';
+import { plural, printableLines } from '../output/text.ts';
+import { POLL_MS, Progress } from '../progress.ts';
+import { connect, type Stack } from '../stack.ts';
+
+type Options = ReportingOptions & { readonly timeout?: number };
+
+/** How often to make sure that somebody is still at work, in case the event that says otherwise was lost. */
+const CHECK_MS = 10_000;
+
+export async function wait(options: StackOptions & Options): Promise<void> {
+  await waitFor(await connect(options), options);
+}
+
+export async function waitFor(stack: Stack, options: Options): Promise<void> {
+  const { control } = stack;
+  const [before] = await recentRuns(control, 1);
+  const progress = new Progress(options);
+  await untilServed(stack, progress, options).finally(() => progress.clear());
+
+  const [[last], heads] = await Promise.all([recentRuns(control, 1), listHeads(control)]);
+  await progress.conclude(last && last.id !== before?.id ? last : NOTHING_DONE);
+  const inState = (wanted: string): typeof heads => heads.filter(({ state }) => state === wanted);
+  const notes = new Set(inState('ready').flatMap(({ published }) => published?.warnings ?? []));
+  for (const warning of notes) console.error(`Warning: ${printableLines(warning)}`);
+  for (const { name, published } of inState('ready')) {
+    if (published?.skippedRows)
+      console.error(`${name} skipped ${plural(published.skippedRows, 'bad row')}; see "pintail status".`);
+  }
+  for (const { name, reason = '' } of inState('failed')) console.error(`${name} failed: ${printableLines(reason)}`);
+  const counts = ['ready', 'waiting', 'failed'].filter((state) => inState(state).length > 0);
+  if (!options.quiet)
+    console.error(`Jobs: ${counts.map((state) => `${inState(state).length} ${state}`).join(', ') || 'none'}.`);
+  if (inState('failed').length > 0) process.exitCode = 1;
+}
+
+/** Rings the doorbell, and returns once a run has ended that listed the bucket after that ring. */
+async function untilServed(stack: Stack, progress: Progress, { timeout = Infinity }: Options): Promise<void> {
+  const [executions, { work }] = await Promise.all([stack.executions(), stack.stores()]);
+  const deadline = Date.now() + timeout * 1000;
+  const { rings: mine } = await ring(stack.control);
+  let started = await executions.start(`wait-${randomUUID()}`, {});
+  for (let checkAt = Date.now() + CHECK_MS; Date.now() < deadline; await sleep(POLL_MS)) {
+    const { owner, served = 0, abandoned = 0 } = await readLease(stack.control);
+    if (served >= mine) return;
+    if (abandoned >= mine) throw new PintailError('The run was cancelled or broke down. See "pintail status".');
+    const stats = owner && (await readJsonIfPresent<RunStats>(work, runKeys.progress(runIdOf(owner))));
+    progress.show(stats ? stats.stages : []);
+    if (Date.now() < checkAt) continue;
+    checkAt = Date.now() + CHECK_MS;
+    if (!(await executions.isRunning(owner ?? started))) started = await executions.start(`wait-${randomUUID()}`, {});
+  }
+  throw new PintailError(`The answers were not ready within ${timeout} s. The run goes on; see "pintail status".`);
+}

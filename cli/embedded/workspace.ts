@@ -1,0 +1,84 @@
+import { mkdir, mkdtemp, readdir, rm, stat, writeFile } from 'node:fs/promises';
+import { availableParallelism, tmpdir, totalmem } from 'node:os';
+import { join, resolve } from 'node:path';
+import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
+import { DirectoryStore } from '../../shared/store/directory-store.ts';
+import type { ObjectStore, Stores } from '../../shared/store/object-store.ts';
+import { DirectRunner } from '../../shared/tasks/direct-runner.ts';
+import { newScratch, removeAbandonedScratch } from '../../shared/tasks/scratch.ts';
+import type { RunContext } from '../../shared/tasks/task.ts';
+import { type ComputeOptions, settingsOf } from '../options.ts';
+import { performAnyTask } from './perform.ts';
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+const CACHE_DAYS = 14;
+/** Of the machine's memory, what DuckDB may use across all workers. */
+const DUCKDB_SHARE = 0.6;
+
+/** The folders and the worker pool with which this process does tasks. */
+export interface Workspace {
+  readonly stores: Stores;
+  newRunner(): DirectRunner;
+  close(): Promise<void>;
+}
+
+export async function openWorkspace(
+  input: ObjectStore,
+  { cache, workers = availableParallelism() }: { cache: boolean; workers?: number },
+): Promise<Workspace> {
+  const root = await writableRoot();
+  await removeAbandonedScratch(root);
+  // Named as scratch, so that the next command removes it if this one is killed.
+  const folder = cache ? join(root, 'cache') : await newScratch(root);
+  if (cache) await expire(folder);
+  const stores = { input, work: new DirectoryStore(folder), results: new DirectoryStore(join(folder, 'results')) };
+  const resources = {
+    memoryBytes: (Math.min(totalmem(), process.constrainedMemory() || Infinity) * DUCKDB_SHARE) / workers,
+    threads: Math.max(1, Math.floor(availableParallelism() / workers)),
+  };
+  const freshSince = Date.now() - (CACHE_DAYS - 1) * DAY_MS;
+  return {
+    stores,
+    newRunner: () =>
+      new DirectRunner(
+        performAnyTask,
+        { stores, resources, scratchRoot: root },
+        { store: stores.work, freshSince },
+        workers,
+      ),
+    close: async () => (cache ? undefined : rm(folder, { recursive: true, force: true })),
+  };
+}
+
+/** For the commands that look at files from here, wherever those are. */
+export async function withLocalTasks<T>(
+  input: ObjectStore,
+  options: ComputeOptions,
+  use: (context: RunContext) => Promise<T>,
+): Promise<T> {
+  const { stores, newRunner, close } = await openWorkspace(input, options);
+  return use({ tasks: newRunner(), stores, settings: { ...DEFAULT_SETTINGS, ...settingsOf(options) } }).finally(close);
+}
+
+/** `./.pintail`, unless the working directory is read-only. */
+function writableRoot(): Promise<string> {
+  const root = resolve('.pintail');
+  return mkdir(root, { recursive: true }).then(
+    () => root,
+    () => mkdtemp(join(tmpdir(), 'pintail-')),
+  );
+}
+
+/** Does what the work bucket's lifecycle rule does on AWS, at most once a day. */
+async function expire(folder: string): Promise<void> {
+  const ageOf = async (path: string): Promise<number> =>
+    Date.now() - ((await stat(path).catch(() => undefined))?.mtimeMs ?? 0);
+  const marker = join(folder, '.expired');
+  if ((await ageOf(marker)) < DAY_MS) return;
+  await mkdir(folder, { recursive: true });
+  await writeFile(marker, '');
+  for (const entry of await readdir(folder, { recursive: true, withFileTypes: true })) {
+    const path = join(entry.parentPath, entry.name);
+    if (entry.isFile() && (await ageOf(path)) > CACHE_DAYS * DAY_MS) await rm(path, { force: true });
+  }
+}

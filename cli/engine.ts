@@ -1,0 +1,12 @@
+import type { Request, RunRecord } from '../shared/run/record.ts';
+import type { RunStats } from '../shared/run/stats.ts';
+import type { StoredObject, Stores } from '../shared/store/object-store.ts';
+
+/** Where one-off work is done: in this process on local files, or on a deployed stack. */
+export interface Engine {
+  readonly stores: Stores;
+  readonly listing: () => Promise<readonly StoredObject[]>;
+  run(request: Request, onProgress: (stages: RunStats['stages']) => void): Promise<RunRecord>;
+  /** Discards what was made only for this command. */
+  close(): Promise<void>;
+}

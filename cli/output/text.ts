@@ -1,0 +1,40 @@
+import stringWidth from 'string-width';
+
+export function quantity(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function plural(count: number, noun: string): string {
+  return `${quantity(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function dollars(amount: number): string {
+  return amount >= 0.1 || amount === 0
+    ? `$${amount.toFixed(2)}`
+    : `$${amount.toFixed(1 - Math.floor(Math.log10(amount)))}`;
+}
+
+/** Shows control characters as escapes, so that data can neither break a line nor steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) =>
+    character < ' '
+      ? JSON.stringify(character).slice(1, -1)
+      : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** `printable`, for a message that may have several lines. */
+export function printableLines(text: string): string {
+  return text.split('\n').map(printable).join('\n');
+}
+
+export function widthOf(text: string): number {
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+}
+
+export function truncate(text: string, width: number): string {
+  if (widthOf(text) <= width) return text;
+  const kept = [...text].slice(0, width - 1);
+  while (kept.length > 0 && widthOf(kept.join('')) >= width) kept.pop();
+  return `${kept.join('')}…`;
+}

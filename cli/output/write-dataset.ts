@@ -1,0 +1,54 @@
+import { createReadStream } from 'node:fs';
+import { readdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { splitParts } from '../../shared/exchange/cut-stage.ts';
+import { type Dataset, rowsOf } from '../../shared/exchange/dataset.ts';
+import { withDataset } from '../../shared/exchange/read-rows.ts';
+import { readCells } from '../../shared/results/read-cells.ts';
+import { writeParquet } from '../../shared/results/write-parquet.ts';
+import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
+import type { Stores } from '../../shared/store/object-store.ts';
+import type { OutputOptions } from '../options.ts';
+import { formatOf, isFolder, writeText, writeTo } from './destination.ts';
+
+type Options = OutputOptions & { readonly limit?: number };
+
+/** Prints a dataset, or saves it as a file or a folder of parts, in bounded memory. */
+export async function writeDataset(dataset: Dataset, stores: Stores, options: Options): Promise<void> {
+  const { out, limit } = options;
+  const format = formatOf(options);
+  if (out === undefined || !(await isFolder(out))) return writeFile(dataset, stores, { ...options, format });
+
+  const groups = limit === undefined ? splitParts(dataset.parts, DEFAULT_SETTINGS) : [dataset.parts];
+  const names = (groups.length > 0 ? groups : [[]]).map(
+    (_, index) => `part-${String(index).padStart(5, '0')}.${format}`,
+  );
+  for (const [index, name] of names.entries()) {
+    await writeFile({ ...dataset, parts: groups[index] ?? [] }, stores, { ...options, format, out: join(out, name) });
+  }
+  // Parts left from a longer answer would be read as rows of this one.
+  const isStale = (name: string): boolean =>
+    new RegExp(`^part-\\d{5}\\.${format}$`).test(name) && !names.includes(name);
+  for (const name of (await readdir(out)).filter(isStale)) await rm(join(out, name));
+}
+
+function writeFile({ columns, parts }: Dataset, stores: Stores, options: Options): Promise<void> {
+  const format = formatOf(options);
+  const rows = Math.min(rowsOf({ parts }), options.limit ?? Infinity);
+  let before = 0;
+  const needed = parts.filter((part) => {
+    before += part.rows;
+    return before - part.rows < rows;
+  });
+  const query = `FROM "rows"${options.limit === undefined ? '' : ` LIMIT ${rows}`}`;
+  return withDataset({ columns, parts: needed }, stores, async (database, scratch) => {
+    const names = columns.map(({ name }) => name);
+    if (format !== 'parquet')
+      return writeText(names, readCells(database, query, rows), { ...options, format }, options.out);
+    const file = join(scratch, 'answer.parquet');
+    if (!(await writeParquet(database, { query, columns }, file, 'DECIMAL(38,0)'))) {
+      await writeParquet(database, { query, columns }, file, 'VARCHAR');
+    }
+    await writeTo(options.out, createReadStream(file));
+  });
+}

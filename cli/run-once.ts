@@ -1,0 +1,42 @@
+import { Tables } from '../functions/split/tables.ts';
+import type { Catalog } from '../shared/catalog/job.ts';
+import { JobFailure, type PintailError, UsageError } from '../shared/errors.ts';
+import { didYouMean } from '../shared/nearest.ts';
+import type { Answer, Outcome, RunRecord } from '../shared/run/record.ts';
+import type { Engine } from './engine.ts';
+import { type ComputeOptions, settingsOf } from './options.ts';
+import { Progress } from './progress.ts';
+
+/** Runs jobs without publishing them, showing progress and then the run's figures. */
+export async function runOnce(catalog: Catalog, engine: Engine, options: ComputeOptions): Promise<RunRecord> {
+  const progress = new Progress(options);
+  const request = { catalog, settings: settingsOf(options), cache: options.cache };
+  const record = await engine.run(request, progress.show).finally(() => progress.clear());
+  const ranNothing =
+    record.stats.stages.length === 0 && !Object.values(record.outcomes).some(({ state }) => state === 'ready');
+  if (!ranNothing) await progress.conclude(record.stats, { projected: options.data !== undefined });
+  return record;
+}
+
+export async function answerOf(outcome: Outcome | undefined, catalog: Catalog, engine: Engine): Promise<Answer> {
+  if (outcome?.state === 'ready') return outcome.answer;
+  throw await errorOf(outcome, catalog, engine);
+}
+
+async function errorOf(
+  outcome: Exclude<Outcome, { state: 'ready' }> | undefined,
+  catalog: Catalog,
+  engine: Engine,
+): Promise<PintailError> {
+  if (!outcome) return new JobFailure('The run gave no answer.');
+  if (outcome.state === 'failed') return new (outcome.cause === 'invalid' ? UsageError : JobFailure)(outcome.reason);
+  const tables = new Tables(await engine.listing(), catalog.tables);
+  const present = tables.names.filter((name) => tables.exists(name) && tables.filesOf(name).length > 0);
+  const there = `The tables with files are: ${present.join(', ') || 'none'}.`;
+  const unknown = outcome.tables.find((name) => !tables.names.includes(name));
+  if (unknown)
+    return new UsageError(
+      `There is no table named ${unknown}.${didYouMean(unknown, present) || didYouMean(unknown, tables.names)} ${there}`,
+    );
+  return new JobFailure(`${outcome.reason} A table's files go in a folder of its name. ${there}`);
+}
