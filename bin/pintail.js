@@ -1,11 +1,19 @@
 #!/usr/bin/env node
-import { existsSync } from 'node:fs';
+// CommonJS, because the ES module loader starts libuv's thread pool, whose size must be set first.
+const { existsSync } = require('node:fs');
+const { availableParallelism } = require('node:os');
+const { join } = require('node:path');
 
-// Only a checkout has the build script. An installed package is built already.
-const build = new URL('../scripts/build.js', import.meta.url);
-if (existsSync(build)) await (await import(build.href)).buildIfStale();
-
+// Each DuckDB call holds one of the pool's threads.
+process.env.UV_THREADPOOL_SIZE ??= String(Math.max(8, 2 * availableParallelism()));
 // The SDK's notice about Node versions would follow every command.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+require('node:module').enableCompileCache?.();
 
-await import('../dist/cli/main.js');
+async function main() {
+  // Only a checkout has the build script. An installed package is built already.
+  if (existsSync(join(__dirname, '../scripts/build.js'))) await (await import('../scripts/build.js')).buildIfStale();
+  await import('../dist/cli/main.js');
+}
+
+main();

@@ -126,6 +126,10 @@ command('env', 'Print the shell lines that point any AWS tool at the emulator', 
   examples: ['local env > emulator.env'],
 }).action(async () => (await import('./commands/local.ts')).localEnv());
 
+command('init [folder]', 'Make a new CDK project with one job and sample rows', {
+  examples: ['init', 'init my-project'],
+}).action(async (folder) => (await import('./commands/init.ts')).init({ folder }));
+
 function command(
   usage: string,
   description: string,

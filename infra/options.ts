@@ -45,7 +45,7 @@ function schemaFor(target: Target) {
     environment: z.record(z.string(), z.string()).default({}),
     splitSize: size(1).default(DEFAULT_SETTINGS.splitSize),
     broadcastLimit: size(0).default(DEFAULT_SETTINGS.broadcastLimit),
-    reducers: whole(1).optional(),
+    reducers: whole(1, 1024).optional(),
     join: z.enum(['auto', 'broadcast', 'repartition']).default(DEFAULT_SETTINGS.join),
     optimize: flag.default(DEFAULT_SETTINGS.optimize),
   } satisfies Record<keyof PintailOptions, z.ZodType>);

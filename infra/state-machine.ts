@@ -55,7 +55,7 @@ function visit(scope: Construct, worker: Worker, next: sfn.IChainable, props: St
     label: worker,
     itemReader: new sfn.S3JsonItemReader({ bucket: workBucket, key: sfn.JsonPath.stringAt(`$.tasks.${worker}.key`) }),
     maxConcurrency: Math.min(options.concurrency, worker === 'sink' ? options.sinkConcurrency : Infinity),
-    toleratedFailurePercentage: 100,
+    toleratedFailureCount: 1_000_000, // All of them. LocalStack cannot parse a whole percentage.
     resultPath: sfn.JsonPath.DISCARD,
   }).itemProcessor(task);
 

@@ -1,26 +1,13 @@
-import { constants } from 'node:os';
 import { localEnvironment } from '../local/environment.ts';
+import { whileInterruptible } from '../local/interruptible.ts';
 import { localFolder } from '../local/paths.ts';
 import { stopServer } from '../local/server.ts';
 import type { LocalUpOptions } from '../local/up.ts';
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
 export async function localUp(options: LocalUpOptions): Promise<void> {
   const { bringUp } = await import('../local/up.ts');
-  const interruption = new AbortController();
-  const interrupt = (signal: NodeJS.Signals) => interruption.abort(signal);
-  for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
-  try {
-    const endpoint = await bringUp(options, interruption.signal);
-    console.error(`The stack is deployed at ${endpoint}. Add --local to a command to use it.`);
-  } catch (error) {
-    if (!interruption.signal.aborted) throw error;
-    console.error('Interrupted.');
-    process.exit(128 + constants.signals[interruption.signal.reason as NodeJS.Signals]);
-  } finally {
-    for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
-  }
+  const endpoint = await whileInterruptible((signal) => bringUp(options, signal));
+  console.error(`The stack is deployed at ${endpoint}. Add --local to a command to use it.`);
 }
 
 export async function localDown(): Promise<void> {

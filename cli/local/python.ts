@@ -8,9 +8,12 @@ import { runProgram } from './run-program.ts';
 
 export interface PythonTool {
   readonly name: string;
+  /** The arguments of `pip install`. */
   readonly requirements: readonly string[];
   /** The oldest Python 3 that it runs on: 10 for 3.10. */
   readonly minorVersion: number;
+  /** Interpreters to try after those on the PATH. */
+  readonly otherPythons?: readonly string[];
 }
 
 /** Installs a tool in a virtual environment of its own, unless it is there. Returns that environment's Python. */
@@ -34,11 +37,11 @@ export async function installPythonTool(tool: PythonTool, signal?: AbortSignal):
   });
 }
 
-async function findPython({ name, minorVersion }: PythonTool): Promise<string> {
+async function findPython({ name, minorVersion, otherPythons = [] }: PythonTool): Promise<string> {
   const named = process.env.PINTAIL_PYTHON;
   const versioned = Array.from({ length: 6 }, (_, newer) => `python3.${minorVersion + newer}`);
   const check = `import sys; sys.exit(sys.version_info < (3, ${minorVersion}))`;
-  for (const candidate of named ? [named] : ['python3', 'python', ...versioned]) {
+  for (const candidate of named ? [named] : ['python3', 'python', ...versioned, ...otherPythons]) {
     try {
       await runProgram(candidate, ['-c', check], { doing: 'Checking Python' });
       return candidate;

@@ -19,8 +19,9 @@ const LINES_SHOWN = 25;
 /** Runs a program quietly and returns what it printed. When it fails, the error holds the end of that. */
 export async function runProgram(command: string, args: readonly string[], options: ProgramOptions): Promise<string> {
   const { doing, env, cwd, signal, usageStatus } = options;
-  const timeout = TIME_LIMIT_MINUTES * 60_000;
-  const child = spawn(command, args, { env, cwd, signal, timeout, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(command, args, { env, cwd, signal, stdio: ['ignore', 'pipe', 'pipe'] });
+  // Not spawn's own timeout, which keeps this process alive when the program does not exist.
+  setTimeout(() => child.kill(), TIME_LIMIT_MINUTES * 60_000).unref();
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (output += text));
 

@@ -5,7 +5,7 @@ import { loadCatalog } from '../../shared/catalog/load-catalog.ts';
 import { UsageError } from '../../shared/errors.ts';
 
 try {
-  const catalog = await loadCatalog(await findJobsFolder(process.argv[2]));
+  const catalog = await loadCatalog(findJobsFolder(process.argv[2]));
   createWriteStream('', { fd: 3 }).end(JSON.stringify(catalog));
 } catch (error) {
   if (!(error instanceof UsageError)) throw error;

@@ -1,0 +1,7 @@
+import { z } from 'zod';
+import { tableSchema } from '../shared/catalog/table-declaration.ts';
+
+/** Describes a table file as it is written, in the draft that editors support best. */
+export function tableJsonSchema(): object {
+  return { title: 'Pintail table file', ...z.toJSONSchema(tableSchema, { io: 'input', target: 'draft-7' }) };
+}

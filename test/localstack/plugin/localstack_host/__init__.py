@@ -1,0 +1,1 @@
+"""Runs LocalStack on the host, through its own plugin points."""
