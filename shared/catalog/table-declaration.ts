@@ -1,4 +1,4 @@
-import { isNode, LineCounter, parseDocument } from 'yaml';
+import { isMap, isNode, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { z } from 'zod';
 import { messageOf, UsageError } from '../errors.ts';
 import type { Column } from '../sql/column.ts';
@@ -26,7 +26,7 @@ export function parseTableDeclaration(text: string, file: string): TableDeclarat
   const fault = data ? contradiction(data) : faultOf(invalid.issues);
   if (data && !fault) return data;
   const { path = [], message } = fault ?? {};
-  const nodes = path.map((_, depth) => document.getIn(path.slice(0, depth + 1), true));
+  const nodes = path.map((step, depth) => keyNode(document.getIn(path.slice(0, depth), true), step));
   const where = path.length > 0 ? `${path.join('.')}: ` : '';
   throw refuse(nodes.findLast(isNode)?.range?.[0] ?? 0, where + message);
 }
@@ -55,6 +55,12 @@ export async function checkTableDeclaration({ columns = {}, encoding }: TableDec
       }
     }
   });
+}
+
+/** Where a key of a mapping, or an item of a list, is written. */
+function keyNode(parent: unknown, step: PropertyKey): unknown {
+  if (isSeq(parent)) return parent.get(step, true);
+  return isMap(parent) ? parent.items.find(({ key }) => String(key) === step)?.key : undefined;
 }
 
 function faultOf([issue]: readonly z.core.$ZodIssue[], above: readonly PropertyKey[] = []): Fault | undefined {

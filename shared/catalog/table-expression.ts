@@ -37,22 +37,29 @@ export async function checkExpression(database: Database, source: string): Promi
     return;
   }
   for (const node of nodes) {
-    if (node.class === 'SUBQUERY' || node.class === 'WINDOW' || node.class === 'STAR' || node.class === 'PARAMETER') {
+    const kinds = node.function_name ? await kindsOf(database, node.function_name) : [];
+    if (['SUBQUERY', 'WINDOW', 'STAR', 'PARAMETER'].includes(node.class ?? '') || kinds.includes('aggregate')) {
       throw new UsageError(`"${source}" may use only the columns of one row.`);
     }
     const name = node.function_name ?? node.column_names?.join('.') ?? '';
     const isClock = CLOCKS.test(name) || (node.function_name === 'age' && node.children?.length === 1);
-    if (isClock || (node.function_name && (await isVolatile(database, name)))) {
+    if (isClock || kinds.includes('volatile')) {
       throw new UsageError(`"${source}" uses ${name}, which does not give the same value every time.`);
     }
     if (node.function_name === 'unnest') throw new UsageError(`"${source}" must give one value for each row.`);
   }
 }
 
-async function isVolatile(database: Database, name: string): Promise<boolean> {
-  const sql = `SELECT 1 FROM duckdb_functions() WHERE function_name = $1 AND function_name <> 'error'
-    AND (stability <> 'CONSISTENT' OR regexp_matches(macro_definition, 'current_|now\\(|random\\('))`;
-  return (await database.rows(sql, [name])).length > 0;
+let functionKinds: Promise<{ name: string; kind: string }[]> | undefined;
+
+/** DuckDB takes long to list its functions, so it is asked once. */
+async function kindsOf(database: Database, name: string): Promise<string[]> {
+  functionKinds ??= database.rows(`
+    SELECT DISTINCT function_name AS name, if(function_type = 'aggregate', 'aggregate', 'volatile') AS kind
+    FROM duckdb_functions()
+    WHERE function_type = 'aggregate' OR stability <> 'CONSISTENT'
+      OR regexp_matches(macro_definition, 'current_|now\\(|random\\(')`);
+  return (await functionKinds).filter((entry) => entry.name === name).map(({ kind }) => kind);
 }
 
 async function parse(database: Database, source: string): Promise<Node[] | undefined> {

@@ -7,8 +7,8 @@ export const LIMITS = {
   /** Levels of JSON inside a record. */
   nesting: 64,
   /** Unpacked bytes for each packed byte, once `freeExpansion` have been unpacked. */
-  expansion: 1000,
-  freeExpansion: 256 * MB,
+  expansion: 800,
+  freeExpansion: 512 * MB,
   zipMembers: 10_000,
   zstdWindow: 128 * MB,
 } as const;

@@ -58,3 +58,6 @@ function plain(value) {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
   return typeof value === 'object' && value !== null ? String(value) : value;
 }
+
+/** 30,000 rows of `id,value`, more than a probe reads. */
+export const filler = (value) => Array.from({ length: 30_000 }, (_, id) => `${id + 1},${value}\n`).join('');

@@ -25,7 +25,7 @@ export function packedRange({ member, size }: Source): ByteRange {
 /** A sheet's bytes from its packed ones. Read to its end, it has verified every checksum. */
 export async function* unpack({ member, compression }: Source, packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let [bytesIn, bytesOut] = [0, 0];
-  let stream = watch(packed, (chunk) => (bytesIn += chunk.length));
+  let stream = watch(member || compression ? sliced(packed) : packed, (chunk) => (bytesIn += chunk.length));
   if (member) stream = verified(member, member.method === 'stored' ? stream : decode(member.method, stream));
   for await (const chunk of compression ? decode(compression, stream) : stream) {
     bytesOut += chunk.length;
@@ -43,6 +43,12 @@ export async function* watch(stream: AsyncIterable<Buffer>, see: (chunk: Buffer)
     see(chunk);
     yield chunk;
   }
+}
+
+/** Decoders read ahead by a few chunks, which must be small for the count of packed bytes to mean much. */
+async function* sliced(stream: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  for await (const chunk of stream)
+    for (let at = 0; at < chunk.length; at += 64 * KB) yield chunk.subarray(at, at + 64 * KB);
 }
 
 async function* decode(codec: Compression | 'deflate', packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {

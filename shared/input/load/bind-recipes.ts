@@ -79,5 +79,6 @@ function strictCast(value: string, from: string, to: string): string {
   const exact = from === 'VARCHAR' ? `CAST(${value} AS ${family === 'date' ? 'TIMESTAMP' : 'DOUBLE'})` : value;
   // A cast between integers fails by itself, and one from a boolean cannot.
   if (/INT|BOOLEAN/.test(from)) return cast;
-  return `CASE WHEN ${cast} <> ${exact} THEN error('the result does not fit ${to}') ELSE ${cast} END`;
+  // A cast that must fail stands in for error(), which TRY does not allow.
+  return `CASE WHEN ${cast} <> ${exact} THEN CAST(concat('exactly ', ${value}) AS ${to}) ELSE ${cast} END`;
 }

@@ -6,7 +6,8 @@ import type { TaskContext } from '../../tasks/task.ts';
 import { framerFor } from '../formats/framer.ts';
 import { Unreadable } from '../limits.ts';
 import { LineInspector } from './inspect-lines.ts';
-import { type Piece, recordsOfPiece } from './read-piece.ts';
+import type { Piece } from './read-piece.ts';
+import { recordsOfPiece } from './read-records.ts';
 import type { Report } from './report.ts';
 
 /** Whole records in a scratch file, as UTF-8. It lasts until the next chunk is asked for. */
@@ -28,7 +29,8 @@ export async function* chunksOf(
 ): AsyncGenerator<Chunk> {
   const { layout } = piece;
   const framer = framerFor(layout, piece.inQuotes);
-  const records = recordsOfPiece(context.stores.input, piece, framer, context.meter, () => {
+  const records = recordsOfPiece(context.stores.input, piece, framer, context.meter, (isEnd) => {
+    report.endsFile = isEnd || undefined;
     report.endsInQuotes = framer.inQuotes || undefined;
   });
   const file = join(context.scratch, 'chunk');

@@ -17,7 +17,7 @@ export async function loadText(
   writer: PartWriter,
   context: TaskContext,
 ): Promise<void> {
-  const { layout, range, source } = piece;
+  const { layout } = piece;
   const { report, skipping, bound } = conversion;
   const parser = new Parser(layout);
   const origins = bound.fields.filter(({ isFolder }) => !isFolder);
@@ -51,7 +51,7 @@ export async function loadText(
     await writer.add(chunk.bytes, (file) => convertChunk(chunk, file));
     endsInTotals = layout.format === 'csv' && TOTALS.test(tailOf(chunk));
   }
-  if (endsInTotals && (!range || range.end >= source.size)) addOddity(report, 'total', report.lines);
+  if (endsInTotals && report.endsFile) addOddity(report, 'total', report.lines);
   report.names = parser.keys.names.length > 0 ? parser.keys.names : undefined;
   report.invalid = parser.utf8.invalid || undefined;
   report.hasMultibyte ||= parser.utf8.hasMultibyte || undefined;

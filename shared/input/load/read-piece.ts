@@ -1,10 +1,8 @@
 import type { ByteRange, ObjectStore } from '../../store/object-store.ts';
 import type { Meter } from '../../tasks/task.ts';
 import { decoderFor, isSplittable, toUtf8 } from '../bytes/encoding.ts';
-import { lineBlocks, nextLine, skipLines, tooLong } from '../bytes/lines.ts';
+import { lineBlocks, nextLine, skipLines } from '../bytes/lines.ts';
 import { packedRange, readLazily, unpack, watch } from '../bytes/unpack.ts';
-import type { Framer } from '../formats/framer.ts';
-import { LIMITS } from '../limits.ts';
 import { withoutBom } from '../probe/sample-text.ts';
 import type { Source, TextLayout } from '../sheet.ts';
 
@@ -41,43 +39,6 @@ export async function* linesOfPiece(
     toSkip -= lines;
     if (offset < block.length) yield { block: block.subarray(offset), isBeyond };
   }
-}
-
-/**
- * The piece's records in runs of about a block, each a list of buffers. When a run is yielded, the framer
- * has read exactly that far. `onCut` is called on reaching the next piece's first line.
- */
-export async function* recordsOfPiece(
-  store: ObjectStore,
-  piece: Piece,
-  framer: Framer,
-  meter: Meter,
-  onCut = (): void => {},
-): AsyncGenerator<Buffer[]> {
-  let hasStarted = !piece.range?.start;
-  let hasEnded = false;
-  let run: Buffer[] = [];
-  let sought = 0;
-  for await (const { block, isBeyond } of linesOfPiece(store, piece, meter)) {
-    if (isBeyond && !hasEnded) onCut();
-    hasEnded = isBeyond;
-    if (hasEnded && !hasStarted) return;
-    const boundary = framer.seek(block);
-    if (boundary < 0) {
-      if (hasStarted) run.push(block);
-      sought += block.length;
-      // The piece in which a record starts is the one that refuses it.
-      if (hasStarted && sought > LIMITS.recordBytes) throw tooLong();
-      continue;
-    }
-    if (hasStarted && (run.length > 0 || boundary > 0)) yield [...run, block.subarray(0, boundary)];
-    if (hasEnded) return;
-    if (!hasStarted) framer.quotedLines = 0;
-    [hasStarted, sought, run] = [true, 0, [block.subarray(boundary)]];
-    framer.skim(block.subarray(boundary));
-  }
-  if (!hasEnded) onCut();
-  if (run.length > 0) yield run;
 }
 
 async function* allLines(store: ObjectStore, { source, layout }: Piece, meter: Meter): ReturnType<typeof linesOfPiece> {

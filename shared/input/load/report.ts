@@ -6,6 +6,7 @@ export interface Report {
   lines: number;
   /** Whether the next piece's first line starts inside quotes. */
   endsInQuotes?: boolean;
+  endsFile?: boolean;
   /** Why reading stopped. */
   failure?: { readonly message: string; readonly line?: number };
   /** For each column, and for rows as a whole, the first bad row and how many there are. */

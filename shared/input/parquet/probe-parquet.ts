@@ -17,6 +17,15 @@ export async function probeParquet(source: StoredObject, { stores, scratch }: Ta
     );
     const [names, types] = [columns.map(({ name }) => name), columns.map(({ type }) => type)];
     const layout = { format: 'parquet' } as const;
-    return { source, layout, names, types, evidence: [], rows: file?.rows ?? 0, isComplete: true, warnings: [] };
+    return {
+      source,
+      layout,
+      names,
+      types,
+      evidence: names.map(() => 0),
+      rows: file?.rows ?? 0,
+      isComplete: true,
+      warnings: [],
+    };
   }).catch((error) => Promise.reject(asUnreadable(error)));
 }

@@ -108,8 +108,10 @@ export function recipeOf(knowledge: Knowledge, sheet: Sheet, { name, type }: Col
       ? { type: intendedType(shapeOf(evidenceOf(found))), isFirm: true }
       : reading;
   };
-  const typings = [inferred, intended, () => ({ type: 'VARCHAR' })].map((readingOf) =>
-    binding.reads.map((found) => field(found, readingOf(found))),
+  // Some functions cannot take a NULL of no type.
+  const orElse = (type: string) => (found: Found) => (inferred(found).type === NO_TYPE ? { type } : intended(found));
+  const typings = [inferred, intended, orElse('BIGINT'), orElse('TIMESTAMP'), () => ({ type: 'VARCHAR' })].map(
+    (readingOf) => binding.reads.map((found) => field(found, readingOf(found))),
   );
   const distinct = new Map(typings.map((fields) => [JSON.stringify(fields), fields]));
   return { name, type, expression: { sql: binding.expression, typings: [...distinct.values()] } };

@@ -63,7 +63,6 @@ export async function correct(
 
 /** The sheet with the keys and the shapes of values that its load met. */
 export function learn(sheet: Sheet, loaded: readonly Loaded[]): Sheet {
-  if (sheet.layout.format === 'parquet') return sheet;
   const outliers = [...(sheet.outliers ?? [])];
   let known = sheet;
   for (const { report, linesBefore } of trusted(sheet, loaded).placed) {

@@ -27,7 +27,7 @@ export async function probeTable(table: Table, files: readonly StoredObject[], c
   );
   const probed = (await context.tasks.run(`probe ${table.name}`, tasks)).flatMap(probedFiles);
   const sheets = probed.flatMap((file) => file.sheets);
-  const changed = new Map([...borrowHeaders(sheets), ...(isOpen(table) ? await scanKeys(table, sheets, context) : [])]);
+  const changed = new Map([...borrowHeaders(sheets), ...(await scanKeys(table, sheets, context))]);
   return probed.map((file) => {
     const known = file.sheets.map((sheet) => changed.get(sheet) ?? sheet);
     const wide = known.find(({ names }) => names.length > LIMITS.columns);
@@ -59,9 +59,9 @@ async function scanKeys(
   all: readonly Sheet[],
   { tasks, settings }: RunContext,
 ): Promise<Map<Sheet, Sheet>> {
-  const sheets = all.filter(
-    ({ layout, isComplete }) => !isComplete && (layout.format === 'jsonl' || layout.format === 'key-value'),
-  );
+  // An expression may reach into nested values, whose structure only a scan finds.
+  const formats = isOpen(table) ? ['jsonl', 'key-value'] : table.expressions.size > 0 ? ['jsonl'] : [];
+  const sheets = all.filter(({ layout, isComplete }) => !isComplete && formats.includes(layout.format));
   const pieces = sheets.flatMap((sheet) => cutText(sheet, settings.splitSize).map((piece) => ({ sheet, piece })));
   const scans = batchCrowd(pieces, crowdOf(sheets, settings.splitSize)).map(
     (batch): ScanKeysTask => ({

@@ -22,8 +22,7 @@ export class Styles {
   of(sheet: Sheet, { origin, evidence }: Found): Resolved {
     const { decimal: declaredMark, date_order } = this.table.declaration;
     const shape = shapeOf(evidence);
-    const isTyped = origin.isFolder || (origin.type ?? 'VARCHAR') !== 'VARCHAR';
-    if (isTyped) return { order: date_order ?? provenStyle(shape).order };
+    if ((origin.type ?? 'VARCHAR') !== 'VARCHAR') return {};
 
     const hasBothOrders = (shape & Shape.DAY_FIRST) !== 0 && (shape & Shape.MONTH_FIRST) !== 0;
     const isOpen = (shape & Shape.EITHER_ORDER) !== 0 && !hasBothOrders;
@@ -36,7 +35,9 @@ export class Styles {
     const mayBorrow =
       neighbours === '.' || (shape & Shape.COMMA_OR_THOUSANDS) !== 0 || !/^(,|)$/.test(delimiterOf(sheet));
     const decimal =
-      sheet.layout.format === 'jsonl' ? '.' : (declaredMark ?? own ?? (mayBorrow ? neighbours : undefined));
+      sheet.layout.format === 'jsonl' || origin.isFolder
+        ? '.'
+        : (declaredMark ?? own ?? (mayBorrow ? neighbours : undefined));
 
     if (!order && (isOpen || hasBothOrders)) return { decimal, doubt: 'order' };
     return { decimal, order, doubt: !decimal && shape & Shape.COMMA_OR_THOUSANDS ? 'decimal' : undefined };

@@ -2,7 +2,8 @@ import type { Task, TaskContext } from '../../tasks/task.ts';
 import { framerFor } from '../formats/framer.ts';
 import { isData, Parser } from '../formats/parser.ts';
 import { Unreadable } from '../limits.ts';
-import { linesOfPiece, type Piece, recordsOfPiece } from '../load/read-piece.ts';
+import { linesOfPiece, type Piece } from '../load/read-piece.ts';
+import { recordsOfPiece } from '../load/read-records.ts';
 import type { Evidence } from '../values/evidence.ts';
 import { Tally } from './tally.ts';
 

@@ -42,7 +42,8 @@ export function castSql(text: string, { type, format }: Reading): string {
   if (/^TIMESTAMP(_S|_MS)?$/.test(type)) {
     return `CASE WHEN strlen(${text}) > 19 THEN TRY_CAST(TRY_CAST(${text} AS TIMESTAMPTZ) AS ${type}) ELSE TRY_CAST(${text} AS ${type}) END`;
   }
-  if (/^(STRUCT|MAP)\(|\]$/.test(type)) return `TRY_CAST(TRY_CAST(${text} AS JSON) AS ${type})`;
+  if (/^(STRUCT|MAP)\(|\]$/.test(type))
+    return `CASE WHEN json_valid(${text}) THEN TRY_CAST(${text}::JSON AS ${type}) ELSE TRY_CAST(${text} AS ${type}) END`;
   return `TRY_CAST(${text} AS ${type})`;
 }
 

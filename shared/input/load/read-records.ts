@@ -1,0 +1,61 @@
+import type { ObjectStore } from '../../store/object-store.ts';
+import type { Meter } from '../../tasks/task.ts';
+import { nextLine, tooLong } from '../bytes/lines.ts';
+import { type Framer, framerFor } from '../formats/framer.ts';
+import { LIMITS, Unreadable } from '../limits.ts';
+import { linesOfPiece, type Piece } from './read-piece.ts';
+
+/**
+ * The piece's records in runs of about a block, each a list of buffers. When a run is yielded, the framer
+ * has read exactly that far. `onCut` is called on reaching the next piece's first line, or the end of the file.
+ * The line of a failure counts from the end of the last run.
+ */
+export async function* recordsOfPiece(
+  store: ObjectStore,
+  piece: Piece,
+  framer: Framer,
+  meter: Meter,
+  onCut = (_isEnd: boolean): void => {},
+): AsyncGenerator<Buffer[]> {
+  let hasStarted = !piece.range?.start;
+  let hasEnded = false;
+  let run: Buffer[] = [];
+  let sought = 0;
+  try {
+    for await (const { block, isBeyond } of linesOfPiece(store, piece, meter)) {
+      if (isBeyond && !hasEnded) onCut(false);
+      hasEnded = isBeyond;
+      if (hasEnded && !hasStarted) return;
+      const boundary = framer.seek(block);
+      if (boundary < 0) {
+        if (hasStarted) run.push(block);
+        sought += block.length;
+        // The piece in which a record starts is the one that refuses it.
+        if (hasStarted && sought > LIMITS.recordBytes) throw tooLong();
+        continue;
+      }
+      if (hasStarted && (run.length > 0 || boundary > 0)) yield [...run, block.subarray(0, boundary)];
+      if (hasEnded) return;
+      if (!hasStarted) framer.quotedLines = 0;
+      [hasStarted, sought, run] = [true, 0, [block.subarray(boundary)]];
+      framer.skim(block.subarray(boundary));
+    }
+  } catch (error) {
+    if (!(error instanceof Unreadable) || error.line === undefined) throw error;
+    throw new Unreadable(error.message, linesOfWholeRecords(piece, run[0]) + 1);
+  }
+  if (!hasEnded) onCut(true);
+  if (run.length > 0) yield run;
+}
+
+function linesOfWholeRecords({ layout }: Piece, block: Buffer = Buffer.alloc(0)): number {
+  const framer = framerFor(layout);
+  let whole = 0;
+  for (let start = 0, lines = 1; start < block.length; lines++) {
+    const line = block.subarray(start, nextLine(block, start));
+    framer.skim(line);
+    if (!framer.inQuotes) whole = lines;
+    start += line.length;
+  }
+  return whole;
+}
