@@ -139,3 +139,12 @@ test('a table is estimated without loading it', async () => {
   expect(estimate.parts).toHaveLength(dataset.parts.length);
   expect(rowsOf(estimate) / 30_000).toBeCloseTo(1, 0);
 });
+
+test('parts say which rows of which files they hold', async () => {
+  const { dataset } = await readTable(dataFolder({ 'a.csv': 'n\n1\n2\n3\n4\n', 'b.csv': 'n\n5\n' }), { splitSize: 4 });
+  expect(dataset.parts.flatMap(({ origins }) => origins)).toEqual([
+    { object: 't/a.csv', firstRow: 1, rows: 2 },
+    { object: 't/a.csv', firstRow: 3, rows: 2 },
+    { object: 't/b.csv', firstRow: 1, rows: 1 },
+  ]);
+});

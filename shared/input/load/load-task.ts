@@ -43,6 +43,7 @@ export function load({ recipes, pieces, chunkBytes, skipLimit }: LoadTask, conte
     for (const list of recipes) bindings.push(await bindRecipes(database, list, `expression_${bindings.length}`));
     const reports: Report[] = [];
     for (const piece of pieces) {
+      writer.piece = reports.length;
       const report = emptyReport();
       const bound = bindings[piece.recipes] as Bound;
       const skipping = skipLimit > 0 ? { rows: [], limit: skipLimit } : undefined;

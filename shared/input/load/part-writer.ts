@@ -11,12 +11,16 @@ export interface LoadedPart {
   readonly key: string;
   readonly rows: number;
   readonly bytes: number;
+  /** Its rows in order, by the places of their pieces in the task. */
+  readonly pieces: readonly { readonly piece: number; readonly rows: number }[];
 }
 
 /** Stores converted chunks as parts, joining those of small files. */
 export class PartWriter {
   readonly parts: LoadedPart[] = [];
-  private held: { file: string; rows: number; bytesIn: number }[] = [];
+  /** The piece whose chunks are being added. */
+  piece = 0;
+  private held: { file: string; piece: number; rows: number; bytesIn: number }[] = [];
   private files = 0;
 
   constructor(
@@ -29,7 +33,7 @@ export class PartWriter {
   async add(bytesIn: number, write: (file: string) => Promise<number>): Promise<void> {
     const file = this.nextFile();
     const rows = await write(file);
-    if (rows > 0) this.held.push({ file, rows, bytesIn });
+    if (rows > 0) this.held.push({ file, piece: this.piece, rows, bytesIn });
     if (sum(this.held, (chunk) => chunk.bytesIn) >= this.chunkBytes) await this.flush();
   }
 
@@ -46,7 +50,8 @@ export class PartWriter {
     const { size: bytes } = await stat(file);
     await stores.work.upload(key, file);
     meter.bytesOut += bytes;
-    this.parts.push({ key, rows: sum(this.held, (chunk) => chunk.rows), bytes });
+    const pieces = this.held.map(({ piece, rows }) => ({ piece, rows }));
+    this.parts.push({ key, rows: sum(pieces, ({ rows }) => rows), bytes, pieces });
     this.held = [];
     await Promise.all([...new Set([...files, file])].map((path) => rm(path)));
   }

@@ -82,6 +82,7 @@ function partOf({ sheet, recipes }: Planned, slice: FileSlice, isWhole: boolean)
     store: 'input',
     key,
     etag,
+    origins: [{ object: key, firstRow: slice.firstRow + 1, rows: slice.rows }],
     rows: slice.rows,
     bytes: slice.bytes,
     select: Object.fromEntries(columns.map(([name, sql]) => [name, sql])),

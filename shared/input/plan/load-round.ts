@@ -5,7 +5,7 @@ import { together } from '../../tasks/together.ts';
 import type { LoadTask } from '../load/load-task.ts';
 import type { Piece } from '../load/read-piece.ts';
 import type { ParquetPiece } from '../parquet/load-parquet.ts';
-import { LOADER_VERSION, type Sheet } from '../sheet.ts';
+import { LOADER_VERSION, nameOf, type Sheet } from '../sheet.ts';
 import { batchCrowd, chunkSize, crowdOf, cutSheets } from './cut-sheets.ts';
 import { canReadInPlace, type Planned, partsInPlace } from './in-place.ts';
 import type { Loaded } from './learn.ts';
@@ -54,12 +54,19 @@ export async function loadRound(
       batches.map((batch) => taskOf(table, batch, context)),
     );
     const select = Object.fromEntries(columns.map(({ name }, at) => [name, `c${at}`]));
+    const rowsBefore = new Map<Sheet, number>();
     for (const [at, { parts, reports }] of done.entries()) {
-      const batch = batches[at] ?? [];
-      for (const [place, item] of batch.entries()) {
+      const sheetOf = (place: number): Sheet => batches[at]?.[place]?.sheet as Sheet;
+      for (const [place, item] of batches[at]?.entries() ?? []) {
         resultOf(item).loaded.push({ piece: item.piece, report: reports[place] as Loaded['report'] });
-        if (place === 0)
-          for (const part of parts) resultOf(item).parts.push({ kind: 'table', store: 'work', ...part, select });
+      }
+      for (const { pieces, ...part } of parts) {
+        const origins = pieces.map(({ piece, rows }) => {
+          const before = rowsBefore.get(sheetOf(piece)) ?? 0;
+          rowsBefore.set(sheetOf(piece), before + rows);
+          return { object: nameOf(sheetOf(piece).source), firstRow: before + 1, rows };
+        });
+        resultOf({ sheet: sheetOf(0) }).parts.push({ kind: 'table', store: 'work', ...part, select, origins });
       }
     }
   };
