@@ -4,6 +4,12 @@ import { setTimeout } from 'node:timers/promises';
 export interface Clock {
   now(): number;
   sleep(duration: number): Promise<void>;
+  /** A signal that aborts after this long. */
+  timeout(duration: number): AbortSignal;
 }
 
-export const systemClock: Clock = { now: () => Date.now(), sleep: (duration) => setTimeout(duration) };
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  sleep: (duration) => setTimeout(duration),
+  timeout: (duration) => AbortSignal.timeout(duration),
+};

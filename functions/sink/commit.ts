@@ -30,7 +30,9 @@ async function publish(task: CommitTask, services: SinkServices, context: TaskCo
   if (fresh) await saveVersion(fresh, context.stores);
   const latest = resultKeys.latest(grant.job);
   const manifest = published && (await readBytes(results, resultKeys.manifest(grant.job, published.version)));
-  await permit.use(() => (manifest ? results.write(latest, manifest) : results.remove([latest])));
+  await permit.use((deadline) =>
+    manifest ? results.write(latest, manifest, deadline) : results.remove([latest], deadline),
+  );
 
   // Listed before the commit proves that the lease is still ours, so nothing of a later run's is among them.
   const stored = await results.list(resultKeys.job(grant.job));

@@ -35,7 +35,7 @@ export class Permit {
       await this.renewal;
     }
     try {
-      return await write(AbortSignal.timeout(left()));
+      return await write(this.services.clock.timeout(left()));
     } catch (error) {
       this.unanswered ||= statusOf(error) === undefined;
       throw error;

@@ -29,7 +29,7 @@ function counting(store: ObjectStore, requests: Requests): ObjectStore {
     write: counted('writes', store.write),
     writeIfAbsent: counted('writes', store.writeIfAbsent),
     upload: counted('writes', store.upload),
-    remove: (keys) => store.remove(keys),
+    remove: store.remove.bind(store),
     localPath: store.localPath?.bind(store),
   };
 }

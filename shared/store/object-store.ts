@@ -25,12 +25,12 @@ export interface ObjectStore {
   list(prefix?: string): Promise<StoredObject[]>;
   /** The bytes in order. Slow and broken reads are resumed, so a stream that ends is complete. */
   stream(key: string, options?: ReadOptions): AsyncIterable<Buffer>;
-  write(key: string, body: string | Buffer): Promise<void>;
+  write(key: string, body: string | Buffer, deadline?: AbortSignal): Promise<void>;
   /** Writes unless the key exists, and says whether it wrote. */
   writeIfAbsent(key: string, body: string | Buffer): Promise<boolean>;
   /** Stores a local file, which the caller must not change afterwards. */
   upload(key: string, file: string): Promise<void>;
-  remove(keys: readonly string[]): Promise<void>;
+  remove(keys: readonly string[], deadline?: AbortSignal): Promise<void>;
   /** Where the object can be read in place, for a store on this machine. */
   localPath?(key: string): string;
 }

@@ -36,8 +36,8 @@ export class S3Store implements ObjectStore {
     return readResuming(this.client, this.bucket, key, options);
   }
 
-  async write(key: string, body: string | Buffer): Promise<void> {
-    await this.client.send(new PutObjectCommand({ Bucket: this.bucket, Key: key, Body: body }));
+  async write(key: string, body: string | Buffer, abortSignal?: AbortSignal): Promise<void> {
+    await this.client.send(new PutObjectCommand({ Bucket: this.bucket, Key: key, Body: body }), { abortSignal });
   }
 
   async writeIfAbsent(key: string, body: string | Buffer): Promise<boolean> {
@@ -69,11 +69,12 @@ export class S3Store implements ObjectStore {
     }).done();
   }
 
-  async remove(keys: readonly string[]): Promise<void> {
+  async remove(keys: readonly string[], abortSignal?: AbortSignal): Promise<void> {
     for (const batch of pack(keys, KEYS_PER_DELETE)) {
       const Delete = { Objects: batch.map((Key) => ({ Key })), Quiet: true };
       const { Errors: [refusal] = [] } = await this.client.send(
         new DeleteObjectsCommand({ Bucket: this.bucket, Delete }),
+        { abortSignal },
       );
       if (refusal) throw new Error(`Could not delete ${refusal.Key}: ${refusal.Message}`);
     }

@@ -1,0 +1,38 @@
+import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { CreateTableCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { clientConfig } from '../../cli/local/cdk.ts';
+import { startMiniStack } from '../../cli/local/ministack.ts';
+import { stopServer } from '../../cli/local/server.ts';
+import { folderWith } from './program.ts';
+
+/** MiniStack's DynamoDB with no stack on it, for tests that call the functions' code directly. */
+export async function startDynamo() {
+  const folder = folderWith();
+  const { endpoint } = await startMiniStack({ folder, port: 0, endsWithCaller: true });
+  const newClient = () => new DynamoDBClient({ ...clientConfig({ kind: 'ministack', endpoint }), maxAttempts: 1 });
+  const client = newClient();
+  return {
+    client,
+    newClient,
+    async createTable() {
+      const TableName = randomUUID();
+      await client.send(
+        new CreateTableCommand({
+          TableName,
+          BillingMode: 'PAY_PER_REQUEST',
+          AttributeDefinitions: ['pk', 'sk'].map((AttributeName) => ({ AttributeName, AttributeType: 'S' })),
+          KeySchema: [
+            { AttributeName: 'pk', KeyType: 'HASH' },
+            { AttributeName: 'sk', KeyType: 'RANGE' },
+          ],
+        }),
+      );
+      return TableName;
+    },
+    async stop() {
+      await stopServer(folder);
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
