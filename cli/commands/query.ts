@@ -2,7 +2,7 @@ import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { clientConfig } from '../../shared/aws/client-config.ts';
 import { UsageError } from '../../shared/errors.ts';
 import type { Cell } from '../../shared/results/cell.ts';
-import { fromAttribute } from '../../shared/results/item.ts';
+import { cellIn } from '../../shared/results/item.ts';
 import { publishedDataset } from '../../shared/results/published-dataset.ts';
 import { type PublishedHead, publishedHead, readAnswer } from '../../shared/results/read-answer.ts';
 import type { OutputOptions, StackOptions } from '../options.ts';
@@ -40,7 +40,7 @@ export async function query(job: string, key: string[], options: Options): Promi
   };
   const read = await readAnswer(sources, job, key.map(cellOf), { from: from?.map(cellOf), to: to?.map(cellOf), limit });
   const names = read.head.published.columns.map(({ name }) => name);
-  const rows = read.items.map((item) => names.map((name) => fromAttribute(item[name])));
+  const rows = read.items.map((item) => read.head.published.columns.map((column) => cellIn(item, column)));
   if (rows.length === 0 && key.length > 0)
     console.error(
       `${job} has no rows for ${keyColumns.map((name, i) => `${name} = ${key[i]}`).join(', ')}${from || to ? ' in that range' : ''}.`,

@@ -3,8 +3,8 @@ import { clientConfig } from '../aws/client-config.ts';
 import { ControlTable } from '../control/control-table.ts';
 import { type JobState, readHead } from '../control/head.ts';
 import type { ObjectStore } from '../store/object-store.ts';
-import { type Cell, Numeral, scientific } from './cell.ts';
-import { fromAttribute } from './item.ts';
+import { type Cell, cellText, Numeral, scientific } from './cell.ts';
+import { cellIn } from './item.ts';
 import { type AnswerSources, readAnswer } from './read-answer.ts';
 
 export interface ResultsClientOptions {
@@ -69,7 +69,7 @@ export class ResultsClient {
     const { columns } = head.published;
     return items.map(
       (item) =>
-        Object.fromEntries(columns.map(({ name, type }) => [name, plain(fromAttribute(item[name]), type)])) as Row,
+        Object.fromEntries(columns.map((column) => [column.name, plain(cellIn(item, column), column.type)])) as Row,
     );
   }
 
@@ -92,13 +92,14 @@ function cellsOf(values: KeyValue | readonly KeyValue[]): Cell[] {
 }
 
 function plain(cell: Cell, type: string): unknown {
-  if (cell instanceof Numeral) return /^(DOUBLE|FLOAT)/.test(type) ? Number(cell.text) : exactly(cell.text);
+  if (cell !== null && !Array.isArray(cell) && /^(DOUBLE|FLOAT)/.test(type)) return Number(cellText(cell));
+  if (cell instanceof Numeral) return exactly(cell.text);
   if (cell instanceof Map) return Object.fromEntries([...cell].map(([name, value]) => [name, plain(value, type)]));
   return Array.isArray(cell) ? cell.map((value) => plain(value, type)) : cell;
 }
 
 function exactly(text: string): number | bigint | string {
   const number = Number(text);
-  if (/^-?\d+$/.test(text)) return Number.isSafeInteger(number) ? number : BigInt(text);
+  if (/^-?\d+$/.test(text) && !Number.isSafeInteger(number)) return BigInt(text);
   return scientific(String(number))?.digits === scientific(text)?.digits ? number : text;
 }

@@ -1,5 +1,6 @@
 import type { AttributeValue } from '@aws-sdk/client-dynamodb';
 import { sum } from '../collections.ts';
+import { type Column, isNumeric } from '../sql/column.ts';
 import { type Cell, cellText, Numeral, scientific } from './cell.ts';
 
 export type Item = Record<string, AttributeValue>;
@@ -19,6 +20,12 @@ export function fromAttribute(value: AttributeValue | undefined): Cell {
   if (value?.L) return value.L.map(fromAttribute);
   if (value?.M) return new Map(Object.entries(value.M).map(([name, inner]) => [name, fromAttribute(inner)]));
   return value?.S ?? value?.BOOL ?? value?.B ?? null;
+}
+
+/** A column's value, with a number that had to be stored as text made a number again. */
+export function cellIn(item: Item, column: Column): Cell {
+  const cell = fromAttribute(item[column.name]);
+  return typeof cell === 'string' && isNumeric(column) && scientific(cell) ? new Numeral(cell) : cell;
 }
 
 /** A number that DynamoDB cannot hold exactly is stored as its text. */

@@ -1,11 +1,19 @@
 import { JobFailure, UsageError } from '../errors.ts';
-import type { Column } from '../sql/column.ts';
+import { type Column, isNumeric } from '../sql/column.ts';
 import { type Cell, cellText, scientific } from './cell.ts';
 import type { Publication } from './publication.ts';
 
 export function partitionKey(job: string, values: readonly Cell[]): string {
   const parts = values.map((value) => (value === null ? '\\N' : cellText(value).replace(/[\\#]/g, '\\$&')));
   return [job, ...parts].join('#');
+}
+
+/** A key value as the sink wrote it, where a reader may spell it another way: 2.5 for the DECIMAL 2.50. */
+export function asStored(value: Cell, column: Column | undefined): Cell {
+  const [, whole, fraction = ''] = /^(-?\d+)(?:\.(\d*?)0*)?$/.exec(cellText(value)) ?? [];
+  if (!column || !isNumeric(column) || whole === undefined) return value;
+  const digits = fraction.padEnd(Number(/(\d+)\)$/.exec(column.type)?.[1] ?? 0), '0');
+  return whole.replace(/(?<=^-?)0+(?=\d)/, '') + (digits && `.${digits}`);
 }
 
 /** The sort key of a job that names no sort columns. Positions start at 1. */
@@ -20,8 +28,9 @@ export function compareKeys(a: string, b: string): number {
 
 type SortKind = 'number' | 'time' | 'text';
 
-export function sortKindOf({ type }: Column): SortKind | undefined {
-  if (/^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|BIGNUM|FLOAT|DOUBLE|DECIMAL\([\d, ]+\))$/.test(type)) return 'number';
+export function sortKindOf(column: Column): SortKind | undefined {
+  const { type } = column;
+  if (isNumeric(column)) return 'number';
   if (/^(DATE|TIME|TIMESTAMP(_[A-Z]+| WITH TIME ZONE)?)$/.test(type)) return 'time';
   return /^(VARCHAR|BOOLEAN|UUID)$/.test(type) ? 'text' : undefined;
 }

@@ -7,7 +7,7 @@ import type { ObjectStore } from '../store/object-store.ts';
 import { type Cell, cellText } from './cell.ts';
 import type { Item } from './item.ts';
 import { readIndexedItems } from './item-index.ts';
-import { compareKeys, HIGHEST_KEY, LOWEST_KEY, partitionKey, positionKey, SortKeys } from './keys.ts';
+import { asStored, compareKeys, HIGHEST_KEY, LOWEST_KEY, partitionKey, positionKey, SortKeys } from './keys.ts';
 import { type Publication, resultKeys } from './publication.ts';
 
 export interface AnswerSources {
@@ -42,10 +42,19 @@ export async function readAnswer(
   key: readonly Cell[],
   range: RowRange = {},
 ): Promise<{ head: PublishedHead; items: Item[] }> {
-  const pk = partitionKey(job, key);
   let head = await publishedHead(sources.control, job);
   for (;;) {
     const bounds = sortKeyBounds(job, head.published, key, range);
+    const { columns, key: names } = head.published;
+    const pk = partitionKey(
+      job,
+      key.map((value, index) =>
+        asStored(
+          value,
+          columns.find(({ name }) => name === names[index]),
+        ),
+      ),
+    );
     const settled = head.pending.length === 0;
     const reading = settled ? queryItems(sources, pk, bounds) : indexedItems(sources, head, pk, bounds);
     const [read] = await Promise.allSettled([reading]);

@@ -3,3 +3,7 @@ export interface Column {
   /** As DuckDB's DESCRIBE prints it. */
   readonly type: string;
 }
+
+export function isNumeric({ type }: Column): boolean {
+  return /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|BIGNUM|FLOAT|DOUBLE|DECIMAL\([\d, ]+\))$/.test(type);
+}
