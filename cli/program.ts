@@ -95,6 +95,19 @@ command('query <job> [key...]', "Read one key's rows from DynamoDB or, with no k
   ],
 }).action(async (job, key, options) => (await import('./commands/query.ts')).query(job, key, options));
 
+command('report [jobs...]', 'Write the answers, their charts and the last run as one HTML file', {
+  options: [
+    new Option('--out <file>', 'where to write it').default('pintail-report.html'),
+    new Option('--max-rows <n>', 'the most rows of one job to include').argParser(count(1, 1_000_000)).default(30_000),
+    ...computeOptions(),
+  ],
+  examples: [
+    'report --local',
+    'report --data ./data --out answers.html',
+    'report monthly-route-stats --max-rows 100000',
+  ],
+}).action(async (jobs, options) => (await import('./commands/report.ts')).report(jobs, options));
+
 command('cancel', 'Stop the current run', { options: stackOptions(), examples: ['cancel --local'] }).action(
   async (options) => (await import('./commands/cancel.ts')).cancel(options),
 );

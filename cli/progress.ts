@@ -2,7 +2,8 @@ import { writeFile } from 'node:fs/promises';
 import { sum } from '../shared/collections.ts';
 import { NOTHING_DONE, type RunStats, type StageStats } from '../shared/run/stats.ts';
 import type { ReportingOptions } from './options.ts';
-import { dollars, plural, printable, quantity, truncate } from './output/text.ts';
+import { dollars, plural, printable, quantity } from './output/text.ts';
+import { truncate } from './output/width.ts';
 
 export const POLL_MS = 250;
 

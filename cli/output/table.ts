@@ -1,6 +1,7 @@
 import { sum } from '../../shared/collections.ts';
 import { type Cell, cellText, Numeral } from '../../shared/results/cell.ts';
-import { plural, printable, truncate, widthOf } from './text.ts';
+import { plural, printable } from './text.ts';
+import { truncate, widthOf } from './width.ts';
 
 const GAP = '  ';
 /** Text is never cut shorter than this; columns are left out instead. */

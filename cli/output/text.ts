@@ -1,5 +1,3 @@
-import stringWidth from 'string-width';
-
 export function quantity(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
@@ -26,15 +24,4 @@ export function printable(text: string): string {
 /** `printable`, for a message that may have several lines. */
 export function printableLines(text: string): string {
   return text.split('\n').map(printable).join('\n');
-}
-
-export function widthOf(text: string): number {
-  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
-}
-
-export function truncate(text: string, width: number): string {
-  if (widthOf(text) <= width) return text;
-  const kept = [...text].slice(0, width - 1);
-  while (kept.length > 0 && widthOf(kept.join('')) >= width) kept.pop();
-  return `${kept.join('')}…`;
 }

@@ -10,6 +10,7 @@ import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
 import type { Stores } from '../../shared/store/object-store.ts';
 import type { OutputOptions } from '../options.ts';
 import { formatOf, isFolder, writeText, writeTo } from './destination.ts';
+import { firstParts } from './first-parts.ts';
 
 type Options = OutputOptions & { readonly limit?: number };
 
@@ -35,13 +36,8 @@ export async function writeDataset(dataset: Dataset, stores: Stores, options: Op
 function writeFile({ columns, parts }: Dataset, stores: Stores, options: Options): Promise<void> {
   const format = formatOf(options);
   const rows = Math.min(rowsOf({ parts }), options.limit ?? Infinity);
-  let before = 0;
-  const needed = parts.filter((part) => {
-    before += part.rows;
-    return before - part.rows < rows;
-  });
   const query = `FROM "rows"${options.limit === undefined ? '' : ` LIMIT ${rows}`}`;
-  return withDataset({ columns, parts: needed }, stores, async (database, scratch) => {
+  return withDataset({ columns, parts: firstParts(parts, rows) }, stores, async (database, scratch) => {
     const names = columns.map(({ name }) => name);
     if (format !== 'parquet')
       return writeText(names, readCells(database, query, rows), { ...options, format }, options.out);

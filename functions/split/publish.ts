@@ -87,6 +87,7 @@ export class Publisher {
       format: FORMAT_VERSION,
       job: job.name,
       description: job.description,
+      charts: answer.charts,
       ...publication,
       ...files,
       skippedFiles,

@@ -10,6 +10,7 @@ export default defineJob({
   output: { word: 'text', count: 'integer' },
   key: ['word'],
   orderBy: ['count desc', 'word'],
+  charts: ['bar of count by word'],
 
   *map({ line }) {
     for (const word of line?.toLowerCase().match(WORD) ?? []) yield [word, 1];

@@ -1,5 +1,6 @@
 -- For each year, how often and how badly each United States airline left late.
 -- key: year
+-- chart: bar of avg_delay by airline; title Mean delay of late departures, in minutes
 SELECT
   year(flight_date) AS year,
   airlines.name AS airline,

@@ -1,4 +1,6 @@
 -- Every airport ranked by departures plus arrivals, with the share of airports that are at least as busy.
+-- chart: histogram of flights; log x; title Airports by their number of flights
+-- chart: ccdf of flights; fit power-law, log-normal; title The share of airports with at least so many flights
 WITH traffic AS (
   SELECT airport, count(*) AS flights
   FROM (

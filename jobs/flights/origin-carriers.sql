@@ -1,5 +1,6 @@
 -- For each airport, the ten carriers with the lowest mean departure delay.
 -- key: origin
+-- chart: bar of avg_dep_delay by carrier
 SELECT origin, carrier, avg(dep_delay) AS avg_dep_delay
 FROM flights
 WHERE dep_delay IS NOT NULL

@@ -1,5 +1,6 @@
 -- For each airport, the ten destinations with the lowest mean departure delay.
 -- key: origin
+-- chart: bar of avg_dep_delay by dest
 SELECT origin, dest, avg(dep_delay) AS avg_dep_delay
 FROM flights
 WHERE dep_delay IS NOT NULL

@@ -1,4 +1,5 @@
 -- The ten busiest airports, by departures plus arrivals.
+-- chart: bar of flights by airport
 SELECT airport, count(*) AS flights
 FROM (
   SELECT origin AS airport FROM flights

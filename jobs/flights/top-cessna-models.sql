@@ -1,4 +1,5 @@
 -- The three Cessna models that flew most.
+-- chart: bar of flights by model
 WITH cessnas AS (
   SELECT tail_number, regexp_extract(replace(model, '-', ''), '\d{3}') AS number
   FROM aircraft

@@ -3,6 +3,7 @@
 -- key: origin, via, dest
 -- sort: flight_date
 -- param: routes = 'CMI-ORD-LAX,JAX-DFW-CRP,SLC-BFL-LAX,LAX-SFO-PHX,DFW-ORD-DFW,LAX-ORD-JFK'
+-- chart: column of total_arr_delay by flight_date
 WITH best_legs AS (
   SELECT origin, dest, flight_date, dep_time < 1200 AS morning, carrier, dep_time, arr_delay
   FROM flights

@@ -1,11 +1,13 @@
 import { UsageError } from '../errors.ts';
 import { didYouMean } from '../nearest.ts';
+import { parseChart } from './chart-syntax.ts';
+import { columnName, listOf } from './header-words.ts';
 import type { JobHeader, SortColumn } from './job.ts';
 
-type Fields = Pick<JobHeader, 'key' | 'sort' | 'params' | 'sink'>;
+type Fields = Pick<JobHeader, 'key' | 'sort' | 'params' | 'sink' | 'charts'>;
 
 /** Each field's reader. It gets the text after the colon, and throws a plain message if that is wrong. */
-const FIELDS: Record<string, (text: string, before: Fields) => Partial<Fields>> = {
+const FIELDS: Record<string, (text: string, before: Fields, line: number) => Partial<Fields>> = {
   key: (text) => ({ key: listOf(text).map(columnName) }),
   sort: (text) => ({ sort: listOf(text).map(sortColumn) }),
   sink(text) {
@@ -20,12 +22,13 @@ const FIELDS: Record<string, (text: string, before: Fields) => Partial<Fields>> 
     if (Object.hasOwn(params, name)) throw new UsageError(`The parameter ${name} is given twice.`);
     return { params: { ...params, [name]: { default: value } } };
   },
+  chart: (text, { charts }, line) => ({ charts: [...charts, { ...parseChart(text), line }] }),
 };
-const REPEATABLE = ['param'];
+const REPEATABLE = ['param', 'chart'];
 
 /** Reads the comments above a job's SELECT. The first paragraph that is not a field is the description. */
 export function parseJobHeader(sql: string, name: string, origin: string): JobHeader {
-  let fields: Fields = { key: [], sort: [], params: {}, sink: 'dynamodb' };
+  let fields: Fields = { key: [], sort: [], params: {}, sink: 'dynamodb', charts: [] };
   const lines: Record<string, number> = {};
   const prose: string[] = [];
   for (const [index, line] of sql.split(/\r\n?|\n/).entries()) {
@@ -37,7 +40,7 @@ export function parseJobHeader(sql: string, name: string, origin: string): JobHe
     try {
       if (!read && word && word === field) throw unknownField(word);
       if (read && lines[field] && !REPEATABLE.includes(field)) throw new UsageError(`${field}: is given twice.`);
-      if (read) fields = { ...fields, ...read(text, fields) };
+      if (read) fields = { ...fields, ...read(text, fields, index + 1) };
     } catch (error) {
       throw error instanceof UsageError ? new UsageError(`${origin}:${index + 1}: ${error.message}`) : error;
     }
@@ -53,17 +56,6 @@ function unknownField(word: string): UsageError {
   return new UsageError(
     `"${word}:" is not a header field.${didYouMean(word, known)} The fields are ${known.join(', ')}; start a remark with a capital letter.`,
   );
-}
-
-/** Splits at the commas outside double quotes. */
-function listOf(text: string): string[] {
-  return text.split(/,(?=(?:[^"]*"[^"]*")*[^"]*$)/).map((item) => item.trim());
-}
-
-function columnName(text: string): string {
-  if (/^"(?:[^"]|"")+"$/.test(text)) return text.slice(1, -1).replaceAll('""', '"');
-  if (/^[^\s"]+$/.test(text)) return text;
-  throw new UsageError(`"${text}" is not a column name. Separate names with commas, and quote one that has spaces.`);
 }
 
 export function sortColumn(text: string): SortColumn {

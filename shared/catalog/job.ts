@@ -1,5 +1,6 @@
 import type { Columns } from '../mapreduce/define-job.ts';
 import type { Bundle } from '../mapreduce/user-code.ts';
+import type { DeclaredChart } from './chart.ts';
 import type { TableDeclaration } from './table-declaration.ts';
 
 /** A jobs folder, as plain JSON. */
@@ -36,6 +37,7 @@ export interface JobHeader {
   readonly sort: readonly SortColumn[];
   readonly params: Readonly<Record<string, Parameter>>;
   readonly sink: 'dynamodb' | 's3';
+  readonly charts: readonly DeclaredChart[];
   /** The line of each header field, for messages. */
   readonly lines: Readonly<Record<string, number>>;
 }

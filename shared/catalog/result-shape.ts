@@ -3,9 +3,13 @@ import { didYouMean } from '../nearest.ts';
 import type { OutputOrder } from '../plan/order-of.ts';
 import { sortKindOf } from '../results/keys.ts';
 import type { Column } from '../sql/column.ts';
+import type { Chart } from './chart.ts';
+import { checkedCharts } from './chart-columns.ts';
 import type { JobHeader } from './job.ts';
 
-export type ResultShape = Pick<JobHeader, 'key' | 'sort'>;
+export interface ResultShape extends Pick<JobHeader, 'key' | 'sort'> {
+  readonly charts: readonly Chart[];
+}
 
 /** Checks a header against the job's columns, and spells its names as they do. A column's type may not be known yet. */
 export function resultShape(
@@ -54,7 +58,7 @@ export function resultShape(
       );
     }
   }
-  return { key, sort };
+  return { key, sort, charts: checkedCharts(job, columns) };
 }
 
 /** A table's own spelling of a column that a TypeScript job names. */

@@ -1,9 +1,10 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { type BuildFailure, build, type Plugin } from 'esbuild';
 import { z } from 'zod';
+import { parseChart } from '../catalog/chart-syntax.ts';
 import type { CodeJob } from '../catalog/job.ts';
 import { sortColumn } from '../catalog/job-header.ts';
-import { UsageError } from '../errors.ts';
+import { messageOf, UsageError } from '../errors.ts';
 import { COLUMN_TYPES } from './column-types.ts';
 import { defineJob } from './define-job.ts';
 import { type Bundle, evaluate, userStack } from './user-code.ts';
@@ -30,6 +31,7 @@ const definitionSchema = z.strictObject({
   sort: ordering.default([]),
   orderBy: ordering.optional(),
   sink: z.enum(['dynamodb', 's3']).default('dynamodb'),
+  charts: z.array(z.string()).default([]),
   map: callable,
   combine: callable.optional(),
   reduce: callable,
@@ -58,8 +60,8 @@ export async function bundleJob(path: string, name: string): Promise<CodeJob> {
   if (exported === undefined)
     throw new UsageError(`${path}:1: A job file must have "export default defineJob({ ... })".`);
   const source: string = JSON.parse(bundle.sourceMap).sourcesContent.at(-1);
-  const lineOf = (field: PropertyKey = ''): number =>
-    source.split('\n').findIndex((line) => line.includes(`${String(field)}:`)) + 1 || 1;
+  const lineWith = (text: string): number => source.split('\n').findIndex((line) => line.includes(text)) + 1;
+  const lineOf = (field: PropertyKey = ''): number => lineWith(`${String(field)}:`) || 1;
   const { data, error } = definitionSchema.safeParse(exported);
   if (!data) {
     const [{ path: field = [], message = '' } = {}] = error.issues;
@@ -67,8 +69,16 @@ export async function bundleJob(path: string, name: string): Promise<CodeJob> {
   }
   const { map, combine, reduce, orderBy, ...shape } = data;
   const lines = Object.fromEntries(['key', 'sort', 'orderBy'].map((field) => [field, lineOf(field)]));
+  const charts = shape.charts.map((text) => {
+    const line = lineWith(text) || lineOf('charts');
+    try {
+      return { ...parseChart(text.trim()), line };
+    } catch (error) {
+      throw new UsageError(`${path}:${line}: ${messageOf(error)}`);
+    }
+  });
   const byKey = [...shape.key.map((column) => ({ name: column, descending: false })), ...shape.sort];
-  return { kind: 'code', name, origin: path, params: {}, lines, ...shape, orderBy: orderBy ?? byKey, bundle };
+  return { kind: 'code', name, origin: path, params: {}, lines, ...shape, charts, orderBy: orderBy ?? byKey, bundle };
 }
 
 async function bundleFile(path: string): Promise<Bundle> {

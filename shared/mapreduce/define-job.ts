@@ -47,6 +47,8 @@ export interface JobDefinition<
   readonly key?: readonly NoInfer<keyof Output & string>[];
   readonly sort?: readonly NoInfer<Ordering<Output>>[];
   readonly sink?: 'dynamodb' | 's3';
+  /** For the report, each written as in a SQL job's header: `'bar of count by word'`. */
+  readonly charts?: readonly string[];
   /** Default: the key, then the sort columns, then all the others. */
   readonly orderBy?: readonly NoInfer<Ordering<Output>>[];
 

@@ -1,3 +1,4 @@
+import type { Chart } from '../catalog/chart.ts';
 import type { SortColumn } from '../catalog/job.ts';
 import type { Column } from '../sql/column.ts';
 
@@ -20,6 +21,7 @@ export interface ResultManifest extends Publication {
   readonly format: number;
   readonly job: string;
   readonly description: string;
+  readonly charts: readonly Chart[];
   /** Parquet files that, read in this order, hold the answer's rows in order. */
   readonly files: readonly string[];
   /** The rows in each of them. */

@@ -1,0 +1,81 @@
+import { groupBy, sum } from '../../shared/collections.ts';
+import { type Bill, DEFAULT_FUNCTION, dollarsFor } from '../../shared/cost/bill.ts';
+import type { TimedTask } from '../../shared/run/record.ts';
+import { NOTHING_DONE, type RunStats, type StageStats } from '../../shared/run/stats.ts';
+import type { RunReport, StageReport } from './model.ts';
+
+const MOST_BARS = 500;
+
+/** For each line of the bill, who charges it and how much of it a task causes. */
+const LINES: Record<keyof Bill, { service: string; use: (task: TimedTask) => number }> = {
+  gbSeconds: { service: 'Lambda', use: (task) => task.seconds },
+  invocations: { service: 'Lambda', use: (task) => 1 + task.failedAttempts },
+  stateTransitions: { service: 'Step Functions', use: (task) => 1 + task.failedAttempts },
+  s3Reads: { service: 'S3', use: (task) => 1 + task.reads },
+  s3Writes: { service: 'S3', use: (task) => 1 + task.writes },
+  writeUnits: { service: 'DynamoDB', use: (task) => task.writeUnits ?? 0 },
+};
+
+/** The timeline is absent once the run's record has expired. */
+export function runReport(
+  stats: RunStats,
+  timeline: readonly TimedTask[] | undefined,
+  { startedAt, embedded }: Pick<RunReport, 'startedAt' | 'embedded'>,
+): RunReport {
+  const { seconds, itemsWritten, itemsDeleted, estimatedDollars: dollars, gathers } = stats;
+  const lines = pricedLines(stats).map((line) => ({ ...line, used: sum(timeline ?? [], line.use) }));
+  const services = [...groupBy(lines, ({ service }) => service)];
+  const nameOf = ({ role, label }: StageStats | TimedTask): string => `${role} ${label}`;
+  const tasksOf = groupBy(timeline ?? [], nameOf);
+  const probes = [...tasksOf.values()].filter(([task]) => task?.role === 'probe').map(probeStage);
+  const origin = (timeline ?? []).reduce((first, task) => Math.min(first, task.startedAt), Date.parse(startedAt));
+
+  const stages = [...probes, ...stats.stages].map((stage): StageReport => {
+    const tasks = tasksOf.get(nameOf(stage));
+    if (!tasks) return { ...stage, bars: [] };
+    const bars = tasks.map(({ startedAt, seconds, rowsIn, bytesIn, failedAttempts }) => {
+      return { start: (startedAt - origin) / 1000, seconds, rowsIn, bytesIn, failedAttempts };
+    });
+    return {
+      ...stage,
+      start: bars.reduce((first, { start }) => Math.min(first, start), Infinity),
+      dollars: sum(lines, (line) => (line.used > 0 ? (line.dollars * sum(tasks, line.use)) / line.used : 0)),
+      bars: bars.sort((a, b) => b.seconds - a.seconds).slice(0, MOST_BARS),
+    };
+  });
+  return {
+    ...{ startedAt, embedded, seconds, itemsWritten, itemsDeleted, dollars, gathers },
+    dollarsByService: Object.fromEntries(services.map(([name, own]) => [name, sum(own, (line) => line.dollars)])),
+    hasTimeline: timeline !== undefined,
+    stages: stages.sort((a, b) => (a.start ?? 0) - (b.start ?? 0)),
+  };
+}
+
+/** A run does not record its functions' architecture, so their time costs whatever the other lines leave. */
+function pricedLines({ bill, estimatedDollars }: RunStats): ((typeof LINES)[keyof Bill] & { dollars: number })[] {
+  const rest = estimatedDollars - dollarsFor({ ...bill, gbSeconds: 0 }, DEFAULT_FUNCTION);
+  return Object.entries(LINES).map(([name, line]) => {
+    const alone = { ...NOTHING_DONE.bill, [name]: bill[name as keyof Bill] };
+    return { ...line, dollars: name === 'gbSeconds' ? Math.max(0, rest) : dollarsFor(alone, DEFAULT_FUNCTION) };
+  });
+}
+
+/** A run's figures leave out the first look at each file, but it takes time and money too. */
+function probeStage(tasks: readonly TimedTask[]): StageStats {
+  const { label, role } = tasks[0] as TimedTask;
+  const most = (figure: (task: TimedTask) => number): number =>
+    tasks.reduce((largest, task) => Math.max(largest, figure(task)), -Infinity);
+  return {
+    label,
+    role,
+    tasks: tasks.length,
+    cachedTasks: 0,
+    finishedTasks: tasks.length,
+    failedAttempts: sum(tasks, (task) => task.failedAttempts),
+    rowsIn: sum(tasks, (task) => task.rowsIn),
+    largestTaskRowsIn: most((task) => task.rowsIn),
+    bytesIn: sum(tasks, (task) => task.bytesIn),
+    bytesOut: sum(tasks, (task) => task.bytesOut),
+    seconds: (most((task) => task.startedAt + task.seconds * 1000) + most((task) => -task.startedAt)) / 1000,
+  };
+}
