@@ -1,9 +1,11 @@
 import { DuckDBTypeId } from '@duckdb/node-api';
 import { messageOf, UsageError } from '../errors.ts';
+import { didYouMean } from '../nearest.ts';
 import type { Column } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
 import { identifier } from '../sql/quote.ts';
-import { distinctNames, nearestName } from './names.ts';
+import { castable, mayBeRow } from './algebra/types.ts';
+import { distinctNames } from './names.ts';
 import { errorAt, parseQuery, type Query } from './parse-query.ts';
 import { fillParameters } from './syntax/parameters.ts';
 import { tokensOf } from './syntax/tokens.ts';
@@ -26,7 +28,14 @@ export async function checkQuery(database: Database, parsed: Query, schemas: Sch
   try {
     const columns = await database.describe(`\n${query.sql}`);
     const names = distinctNames(columns.map(({ name }) => name));
-    return { ...query, columns: columns.map(({ name, type }, index) => ({ name: names[index] ?? name, type })) };
+    const types = (await database.typesOf(query.sql)).map(castable);
+    // DESCRIBE spells a type as users do, but SQL cannot write that of a row().
+    const typeAt = (index: number, described: string): string =>
+      mayBeRow(types[index] ?? '') ? (types[index] ?? '') : described;
+    return {
+      ...query,
+      columns: columns.map(({ name, type }, index) => ({ name: names[index] ?? name, type: typeAt(index, type) })),
+    };
   } catch (error) {
     throw located(query, messageOf(error));
   }
@@ -35,8 +44,7 @@ export async function checkQuery(database: Database, parsed: Query, schemas: Sch
 async function createEmptyTable(database: Database, query: Query, table: string, schemas: Schemas): Promise<void> {
   const columns = schemas.get(table);
   if (!columns) {
-    const nearest = nearestName(table, [...schemas.keys()]);
-    const advice = nearest ? ` Did you mean "${nearest}"?` : '';
+    const advice = didYouMean(table, schemas.keys());
     throw errorAt(
       { ...query.source, sql: query.sql },
       offsetOf(query, table),

@@ -3,37 +3,44 @@ import type { StageRunner } from '../exchange/stage.ts';
 import type { Settings } from '../settings.ts';
 import type { Database } from '../sql/database.ts';
 import { checkQuery, type Schemas } from './bind-query.ts';
+import { newPlanner } from './distribute/distribute.ts';
+import { run } from './distribute/exchange.ts';
+import { describePlan } from './explain/describe-plan.ts';
+import { logicalPlan } from './logical-plan.ts';
 import type { Query } from './parse-query.ts';
 import type { Plan } from './plan.ts';
-import { tokensOf } from './syntax/tokens.ts';
-import { ordersOf } from './syntax/walk.ts';
 
 export interface ExecuteOptions {
+  /** Every column of each table, with its final type. */
   readonly schemas: Schemas;
+  /** Each with at least the columns that `tableNeeds` asked for. */
   readonly tables: ReadonlyMap<string, Dataset>;
   readonly runStage: StageRunner;
   readonly settings: Settings;
+  /** Orders ties, and results with no ORDER BY, on all their columns. */
   readonly totalOrder: boolean;
+  /** The time that the clock functions tell, in ISO form. */
   readonly instant: string;
+  /** Keeps the stages of a query that depends on chance or the clock out of other runs' caches. */
   readonly salt: string;
 }
 
 export interface Execution {
+  /** Its parts, read in order, are the rows in the query's order. */
   readonly result: Dataset;
   readonly gathers: string[];
   readonly plan: Plan;
 }
 
-export async function executeQuery(database: Database, query: Query, options: ExecuteOptions): Promise<Execution> {
-  const { sql, columns, tree } = await checkQuery(database, query, options.schemas);
-  const text = sql.slice(0, tokensOf(sql).findLast((token) => token.text !== ';')?.end);
-  const result = await options.runStage({
-    label: 'gather',
-    sql: `SELECT * FROM (${text})${options.totalOrder && ordersOf(tree).length === 0 ? ' ORDER BY ALL' : ''}`,
-    columns,
-    inputs: query.tables.map((name) => ({ name, dataset: options.tables.get(name) as Dataset, read: 'whole' })),
-    salt: query.volatile.length > 0 ? options.salt : undefined,
-  });
-  const gathers = ['no rule distributes this query'];
-  return { result, gathers, plan: { stages: [], gathers } };
+/** Plans and runs a query a stage at a time. Given the same datasets, it asks for the same stages. */
+export async function executeQuery(database: Database, parsed: Query, options: ExecuteOptions): Promise<Execution> {
+  const { schemas, tables, runStage, settings, totalOrder, instant } = options;
+  const query = await checkQuery(database, parsed, schemas);
+  const logical = await logicalPlan(database, query, { schemas, optimize: settings.optimize, totalOrder, instant });
+  const salt = query.volatile.length > 0 ? options.salt : undefined;
+  const planner = newPlanner(logical, { database, settings, tables, runStage, totalOrder, salt });
+
+  const answer = await run(planner, await planner.distribute(logical.root), 'answer from');
+  const plan = describePlan(answer);
+  return { result: { columns: query.columns, parts: answer.dataset.parts }, gathers: [...plan.gathers], plan };
 }

@@ -1,6 +1,8 @@
+import { distinctNames } from './names.ts';
 import type { Query } from './parse-query.ts';
+import { UNNESTING } from './syntax/functions.ts';
 import type { ExpressionNode, QueryNode } from './syntax/tree.ts';
-import { fingerprint, ordersOf } from './syntax/walk.ts';
+import { expressionsIn, fingerprint, objectsIn, ordersOf } from './syntax/walk.ts';
 
 export interface OutputOrder {
   /** Absent where the term is not known to be one of the result's columns. */
@@ -32,6 +34,17 @@ export function orderOf({ tree }: Query, columns?: readonly { readonly name: str
       nullsFirst: null_order === 'NULLS FIRST',
     })),
   );
+}
+
+/** The result's column names, where the text alone tells them all. */
+export function outputNames({ tree }: Query): string[] | undefined {
+  const items = selectListOf(tree);
+  const byName = objectsIn(tree).some((node) => 'setop_type' in node && node.setop_type === 'UNION_BY_NAME');
+  const expands = expressionsIn(items).some(
+    (node) => node.class === 'STAR' || (node.class === 'FUNCTION' && UNNESTING.has(node.function_name)),
+  );
+  const names = items.flatMap((item) => nameOf(item) ?? []);
+  return byName || expands || names.length < items.length ? undefined : distinctNames(names);
 }
 
 function selectListOf(node: QueryNode): readonly ExpressionNode[] {

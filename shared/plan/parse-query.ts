@@ -1,12 +1,12 @@
 import { UsageError } from '../errors.ts';
 import type { Database } from '../sql/database.ts';
-import { clockReading } from './syntax/clock.ts';
-import { CHANCE, TABLE_FUNCTIONS } from './syntax/functions.ts';
+import { TABLE_FUNCTIONS } from './syntax/functions.ts';
+import { volatileIn } from './syntax/mentions.ts';
 import { fillParameters, literalOf, type Parameter, parameterName, parameterTokens } from './syntax/parameters.ts';
 import { parse } from './syntax/parse.ts';
 import { tokensOf } from './syntax/tokens.ts';
-import type { QueryNode, SampleNode } from './syntax/tree.ts';
-import { expressionsIn, freeTables, objectsIn, sourcesIn } from './syntax/walk.ts';
+import type { QueryNode } from './syntax/tree.ts';
+import { freeTables, sourcesIn } from './syntax/walk.ts';
 
 export type { Parameter };
 
@@ -98,13 +98,4 @@ async function parseOneSelect(database: Database, source: QuerySource): Promise<
   }
   const found = tokens[0] ? `not ${tokens[0].text.toUpperCase()}` : 'but there is none';
   throw errorAt(source, 0, `A query is one SELECT, ${found}.`);
-}
-
-function volatileIn(tree: QueryNode): string[] {
-  const names = expressionsIn(tree).flatMap((node) => {
-    const name = node.class === 'FUNCTION' ? node.function_name.toLowerCase() : '';
-    return CHANCE.has(name) ? name : (clockReading(node)?.name ?? []);
-  });
-  const sampled = objectsIn(tree).some((node) => 'sample_size' in node && (node as SampleNode).seed === -1);
-  return [...new Set(names), ...(sampled ? ['SAMPLE'] : [])];
 }

@@ -58,7 +58,7 @@ describe('parsing', () => {
     ['SELECT 1,\n$year', /^job.sql:2: \$year has no value/],
     ['SELECT ?', /write \$name/],
     ['SELECT origin,\n  dealy\nFROM trips', /^job.sql:2: .*"dealy".*"delay"/s],
-    ['SELECT 1\nFROM trps', /^job.sql:2: There is no table "trps". Did you mean "trips"/],
+    ['SELECT 1\nFROM trps', /^job.sql:2: There is no table "trps". Did you mean trips/],
   ])('refuses %j', async (sql, message) => {
     await expect(bind(sql)).rejects.toThrow(message);
     await expect(bind(sql)).rejects.toBeInstanceOf(UsageError);

@@ -1,0 +1,66 @@
+import type { Database } from '../../sql/database.ts';
+import { Names } from '../names.ts';
+import { outerColumns } from './dependence.ts';
+import type { ColumnRef, Expression } from './expression.ts';
+import type { Item, Relation } from './relation.ts';
+import { typesOf } from './types.ts';
+
+/** Makes the columns of one plan. Their names depend only on the order of the calls. */
+export class ColumnMaker {
+  private readonly names = new Names();
+
+  constructor(readonly database: Database) {}
+
+  make(hint: string, type: string): ColumnRef {
+    const name = hint
+      .toLowerCase()
+      .replace(/[^a-z0-9]+/g, '_')
+      .replace(/^_|_$/g, '')
+      .slice(0, 32);
+    return { kind: 'column', name: this.names.take(name || 'value'), type };
+  }
+
+  /** A new column for each value. */
+  async items(values: readonly Expression[], hints: readonly (string | undefined)[] = []): Promise<Item[]> {
+    const types = await typesOf(this.database, values);
+    return values.map((value, index) => ({
+      value,
+      column: this.make(hints[index] ?? hintFor(value), types[index] ?? ''),
+    }));
+  }
+
+  /** The same relation with columns of its own, so that both can stand in one plan. */
+  copy(relation: Relation): Relation {
+    const columns = new Map(outerColumns(relation).map((column) => [column.name, column]));
+    const visit = (node: unknown, sourceItem: boolean): unknown => {
+      if (typeof node !== 'object' || node === null) return node;
+      if (Array.isArray(node)) return node.map((child) => visit(child, sourceItem));
+      const known = node as Relation | Expression;
+      if (known.kind === 'column') {
+        if (!columns.has(known.name)) columns.set(known.name, this.make(known.name, known.type));
+        return columns.get(known.name);
+      }
+      const isSource = known.kind === 'scan' || known.kind === 'shared';
+      const entries = Object.entries(node);
+      return Object.fromEntries(
+        entries.map(([key, child]) => [key, sourceItem && key === 'value' ? child : visit(child, isSource)]),
+      );
+    };
+    return visit(relation, false) as Relation;
+  }
+}
+
+/**
+ * A column that a distribution rule adds. Rules run side by side, so the name comes from another column's
+ * and not from a counter. No column of the query has a dot in its name.
+ */
+export function derivedColumn(from: Pick<ColumnRef, 'name'>, suffix: string, type: string): ColumnRef {
+  return { kind: 'column', name: `${from.name}.${suffix}`, type };
+}
+
+function hintFor(value: Expression): string {
+  if (value.kind === 'form') return value.op;
+  if (value.kind === 'subquery') return value.test;
+  const [first] = value.kind === 'column' ? [] : value.args;
+  return first?.kind === 'column' ? `${value.name}_${first.name}` : value.name;
+}

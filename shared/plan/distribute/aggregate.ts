@@ -1,0 +1,67 @@
+import type { ColumnRef, Expression } from '../algebra/expression.ts';
+import { type Aggregate, columnsOf, distinct, extend, passing, project } from '../algebra/relation.ts';
+import { textOf } from '../algebra/to-sql.ts';
+import { callsIn, combine } from './combine.ts';
+import { collect, shuffle } from './exchange.ts';
+import { type Fragment, over, type Planner, settle } from './fragment.ts';
+import { keepsTogether, keysOf } from './hashing.ts';
+import { splitDistinct } from './split-distinct.ts';
+
+/**
+ * Groups that are already together are aggregated in place. Otherwise the mappers combine their rows if the
+ * aggregates allow it, and failing that the rows themselves are shuffled by the group key.
+ */
+export async function distributeAggregate(
+  planner: Planner,
+  node: Aggregate,
+  rows: Fragment,
+  wish: readonly Expression[] = [],
+): Promise<Fragment> {
+  const { database, settings } = planner;
+  const input = settle(planner, rows);
+  const common = node.keys.filter(
+    (key) => node.sets?.every((set) => set.some(({ name }) => name === key.name)) ?? true,
+  );
+  if (keepsTogether(input.spread, common)) return inPlace(node, input, common);
+
+  // Hashed on just the keys that the next operator wants, the groups are together for both.
+  const wished = common.filter((key) => wish.some((value) => textOf(value) === textOf(key)));
+  const shuffled = async (fragment: Fragment, keys: readonly ColumnRef[], purpose: string): Promise<Fragment> =>
+    settle(
+      planner,
+      await shuffle(planner, fragment, await keysOf(database, wished.length > 0 ? wished : keys), { purpose }),
+    );
+
+  const combined = settings.optimize ? await combine(database, node) : undefined;
+  if (combined) {
+    const partials: Fragment = { ...over(combined.partial, input), spread: 'anyhow' };
+    const { relation, spread } = await (combined.keys.length > 0
+      ? shuffled(partials, combined.keys, 'combine')
+      : collect(planner, partials, 'partial aggregates too large for one task'));
+    return { relation: combined.merge(relation), spread };
+  }
+  const levels = settings.optimize ? await splitDistinct(database, node) : undefined;
+  if (levels) {
+    const extended = { ...input, relation: extend(input.relation, levels.values) };
+    const values = await distributeAggregate(planner, levels.first, extended);
+    const { relation, spread } = await distributeAggregate(planner, levels.second, values, wish);
+    return { relation: project(relation, passing(columnsOf(node))), spread };
+  }
+
+  const calls = callsIn(node.items);
+  const names = [...new Set(calls.map(({ name, distinct }) => (distinct ? `${name}(DISTINCT)` : name)))].join(', ');
+  const setsOnly =
+    settings.optimize && !node.sets && calls.every((call) => call.distinct || call.name === 'approx_count_distinct');
+  const sent: Fragment = setsOnly ? { relation: distinct(input.relation), spread: 'anyhow' } : input;
+  if (common.length > 0) return inPlace(node, await shuffled(sent, common, 'shuffle'), common);
+  return over(node, await collect(planner, sent, `an aggregate over all rows that mappers cannot combine (${names})`));
+}
+
+/** A grouping set turns other keys to NULL, so only the common ones still say where a row is. */
+function inPlace(node: Aggregate, input: Fragment, common: readonly ColumnRef[]): Fragment {
+  const { relation, spread } = over(node, input);
+  if (typeof spread === 'string') return { relation, spread };
+  const texts = common.map(textOf);
+  const keys = spread.keys.map((key) => ({ ...key, spellings: key.spellings.filter((text) => texts.includes(text)) }));
+  return { relation, spread: { ...spread, keys } };
+}

@@ -1,0 +1,110 @@
+import type { Database } from '../../sql/database.ts';
+import { derivedColumn } from '../algebra/columns.ts';
+import {
+  type AggregateCall,
+  aggregate,
+  type ColumnRef,
+  cast,
+  type Expression,
+  partsOf,
+  rewrite,
+  substitute,
+} from '../algebra/expression.ts';
+import { type Aggregate, columnsOf, type Item, passing, project, type Relation } from '../algebra/relation.ts';
+import { textOf } from '../algebra/to-sql.ts';
+import { typesOf } from '../algebra/types.ts';
+import { decompose } from './decompose.ts';
+
+/** An aggregate in two halves, with an exchange to go between them. */
+export interface Combined {
+  readonly partial: Aggregate;
+  /** What the second half groups on. */
+  readonly keys: readonly ColumnRef[];
+  readonly merge: (partials: Relation) => Relation;
+}
+
+/**
+ * Splits an aggregate so that mappers send a row for each group, not each of their rows.
+ *
+ *     SELECT k, avg(x) GROUP BY k  →  SELECT k, sum(x) AS s, count(x) AS n GROUP BY k
+ *                                     SELECT k, sum(s) / sum(n) GROUP BY k
+ */
+export async function combine(database: Database, node: Aggregate): Promise<Combined | undefined> {
+  const split = hasDistinctSets(node) ? await splitItems(database, node.items) : undefined;
+  if (!split) return undefined;
+  const groupings = groupingsOf(node, 'set');
+  const mergeKeys = [...node.keys, ...groupings.map(({ column }) => column)];
+  return {
+    partial: { ...node, items: [...groupings, ...split.partials] },
+    keys: mergeKeys,
+    merge: (input) =>
+      project({ kind: 'aggregate', input, keys: mergeKeys, items: split.merges }, passing(columnsOf(node))),
+  };
+}
+
+/** Whether GROUPING can tell the rows of each grouping set from the others', as a later merge must. */
+export function hasDistinctSets({ keys, sets }: Aggregate): boolean {
+  const spellings = new Set(sets?.map((set) => set.map(textOf).toSorted().join()));
+  return !sets || (spellings.size === sets.length && keys.length < 32);
+}
+
+/** The query's own GROUPING calls, and one that says which set a row is of. */
+export function groupingsOf({ keys, sets, items }: Aggregate, suffix: string): Item[] {
+  const [owner] = [...items.map(({ column }) => column), ...keys];
+  const setId =
+    sets && owner ? [{ column: derivedColumn(owner, suffix, 'BIGINT'), value: aggregate('grouping', keys) }] : [];
+  return [...setId, ...items.filter(isGrouping)];
+}
+
+function isGrouping({ value }: Item): boolean {
+  return value.kind === 'aggregate' && value.name === 'grouping';
+}
+
+export function callsIn(items: readonly Item[]): AggregateCall[] {
+  return items.flatMap(({ value }) => partsOf(value)).filter((part) => part.kind === 'aggregate');
+}
+
+/** The items as partial values and their merges, if each aggregate in them that `splits` chooses has such a form. */
+export async function splitItems(
+  database: Database,
+  all: readonly Item[],
+  splits: (call: AggregateCall) => boolean = () => true,
+): Promise<{ partials: Item[]; merges: Item[] } | undefined> {
+  const items = all.filter((item) => !isGrouping(item));
+  const args = callsIn(items).flatMap((call) => call.args);
+  const argTypes = await typesOf(database, args);
+
+  const partials = new Map<string, Item>();
+  let decomposes = true;
+  const merges = items.map(({ column, value }) => {
+    const partial = (part: Expression): Expression => {
+      const item = partials.get(textOf(part)) ?? {
+        column: derivedColumn(column, String(partials.size + 1), ''),
+        value: part,
+      };
+      partials.set(textOf(part), item);
+      return item.column;
+    };
+    const merged = rewrite(value, (part) => {
+      if (part.kind !== 'aggregate' || !splits(part)) return undefined;
+      const types = part.args.map((arg) => argTypes[args.indexOf(arg)] ?? '');
+      const merge = decompose(part, partial, types);
+      decomposes &&= merge !== undefined;
+      return merge ?? part;
+    });
+    return { column, value: cast(merged, column.type) };
+  });
+  if (!decomposes) return undefined;
+
+  const untyped = [...partials.values()];
+  const types = await typesOf(
+    database,
+    untyped.map(({ value }) => value),
+  );
+  const typed = untyped.map(({ column, value }, index) => ({ column: { ...column, type: types[index] ?? '' }, value }));
+  const columns = new Map(typed.map(({ column }) => [column.name, column]));
+  return {
+    partials: typed,
+    merges: merges.map(({ column, value }) => ({ column, value: substitute(value, columns) })),
+  };
+}

@@ -1,0 +1,142 @@
+import { JobFailure } from '../../errors.ts';
+import { bucketCount } from '../../exchange/bucket-count.ts';
+import type { Partition, StageInput } from '../../exchange/stage.ts';
+import { formatSize, GB } from '../../sizes.ts';
+import { together } from '../../tasks/together.ts';
+import {
+  columnsOf,
+  mapInputs,
+  nodesOf,
+  type Read,
+  type Relation,
+  renamed,
+  type StageRun,
+} from '../algebra/relation.ts';
+import { textOf, toSql } from '../algebra/to-sql.ts';
+import { type EstimatedStage, estimate } from './estimate.ts';
+import {
+  datasetsOf,
+  describeSize,
+  type Fragment,
+  fitsOneTask,
+  isBare,
+  isReduced,
+  isRepeatable,
+  nameOf,
+  type Planner,
+  readsOf,
+  settle,
+  single,
+  sizeOf,
+  tablesOf,
+} from './fragment.ts';
+import { bucketOf, hashedOn, type Key } from './hashing.ts';
+
+/** The most Parquet that one task is ever given. */
+export const GATHER_LIMIT = 2 * GB;
+
+export interface Cut extends Partition {
+  readonly kind: 'hash' | 'range';
+  readonly keys: readonly string[];
+}
+
+/** Runs a fragment, and gives a read of what it wrote: in splits and in order, or by bucket if it was cut. */
+export async function run(planner: Planner, fragment: Fragment, purpose: string, cut?: Cut): Promise<Read> {
+  const label = `${purpose} ${nameOf(fragment)}`;
+  const stages = await together(branchesOf(fragment.relation).map((branch) => runStage(planner, branch, label, cut)));
+  const columns = columnsOf(fragment.relation);
+  return {
+    kind: 'read',
+    read: cut ? 'bucket' : 'split',
+    dataset: {
+      columns: stages[0]?.stage.columns ?? [],
+      parts: stages.flatMap(({ output }) => output.parts),
+      buckets: cut?.buckets,
+    },
+    columns,
+    stages,
+    tables: tablesOf(fragment),
+    reduced: isReduced(fragment.relation),
+  };
+}
+
+/** The fragment's rows, measured and in order. */
+export async function store(planner: Planner, fragment: Fragment, purpose: string): Promise<Fragment> {
+  return isBare(fragment) ? fragment : { relation: await run(planner, fragment, purpose), spread: 'anyhow' };
+}
+
+/** The fragment's rows, measured and hashed on the keys. */
+export async function shuffle(
+  planner: Planner,
+  fragment: Fragment,
+  keys: readonly Key[],
+  { purpose = 'shuffle', buckets = bucketCount(datasetsOf(fragment), planner.settings) } = {},
+): Promise<Fragment> {
+  const cut: Cut = {
+    kind: 'hash',
+    keys: keys.map(({ value }) => textOf(value)),
+    buckets,
+    by: textOf(bucketOf(keys, buckets)),
+  };
+  return { relation: await run(planner, fragment, purpose, cut), spread: hashedOn(keys, buckets) };
+}
+
+/**
+ * All the rows in one task. That is a gather, listed with its reason, unless it only merges
+ * what an aggregate or a limit has already made small.
+ */
+export async function collect(planner: Planner, fragment: Fragment, reason: string): Promise<Fragment> {
+  if (fragment.spread === 'single') return fragment;
+  const settled = settle(planner, fragment);
+  const stored = settled.spread === 'single' ? settled : await store(planner, fragment, 'collect');
+  const merges = (isReduced(stored.relation) && fitsOneTask(planner.settings, stored)) || sizeOf(stored).rows === 0;
+  return merges ? single(stored) : gather(stored, reason);
+}
+
+export function gather(fragment: Fragment, reason: string): Fragment {
+  const size = sizeOf(fragment);
+  if (size.bytes > GATHER_LIMIT) {
+    const excess = `${nameOf(fragment)} (${describeSize(size)}) would have to fit one task, which takes ${formatSize(GATHER_LIMIT)}`;
+    throw new JobFailure(
+      `The query cannot be distributed, because of ${reason}: ${excess}. Filter or aggregate first.`,
+    );
+  }
+  return single(fragment, reason);
+}
+
+/** The fragment as something that every task of another can read whole, and get the same rows from. */
+export async function copyable(planner: Planner, fragment: Fragment): Promise<Fragment> {
+  return single(isRepeatable(fragment) ? fragment : await store(planner, fragment, 'broadcast'));
+}
+
+async function runStage(planner: Planner, relation: Relation, label: string, cut?: Cut): Promise<StageRun> {
+  const reads = [...new Set(readsOf(relation))];
+  // No table or CTE in opaque SQL is likely to have such a name.
+  const viewOf = (read: Read): string =>
+    `${read.stages.length > 0 ? 'rows' : read.tables[0]}#${reads.indexOf(read) + 1}`;
+  const inputs = reads.map(
+    (read): StageInput => ({ name: viewOf(read), dataset: read.dataset, read: read.read, divisible: read.divisible }),
+  );
+  const stage: EstimatedStage = {
+    label,
+    sql: toSql(relation, viewOf),
+    columns: columnsOf(relation).map(({ name, type }) => ({ name, type })),
+    inputs,
+    partition: cut && { buckets: cut.buckets, by: cut.by },
+    salt: planner.salt,
+    estimate: () => estimate(relation),
+  };
+  const exchange = cut && { kind: cut.kind, keys: cut.keys, buckets: cut.buckets };
+  return { stage, relation, exchange, output: await planner.runStage(stage) };
+}
+
+/** A stage shares out one input, so a fragment over a UNION ALL runs once for each branch. */
+function branchesOf(relation: Relation): Relation[] {
+  const union = nodesOf(relation).find((node) => node.kind === 'set' && node.branching);
+  if (union?.kind !== 'set') return [relation];
+  return union.inputs.flatMap((branch) => {
+    const replace = (node: Relation): Relation =>
+      node === union ? renamed(branch, union.columns) : mapInputs(node, replace);
+    return branchesOf(replace(relation));
+  });
+}

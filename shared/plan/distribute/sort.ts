@@ -1,0 +1,92 @@
+import type { Part } from '../../exchange/dataset.ts';
+import { ascending } from '../algebra/expression.ts';
+import { columnsOf, mapInputs, type Read, type Relation, type Sort } from '../algebra/relation.ts';
+import { textOf } from '../algebra/to-sql.ts';
+import { gather, run, store } from './exchange.ts';
+import { type Fragment, fitsOneTask, isBare, over, type Planner, readsOf, settle, single } from './fragment.ts';
+import { sortByRange } from './range-sort.ts';
+
+/**
+ * With a LIMIT, each task first keeps its own leading rows. What then fits one task is sorted there.
+ * More is sorted by range, and cut to the LIMIT by the row counts of its parts.
+ */
+export async function distributeSort(planner: Planner, written: Sort): Promise<Fragment> {
+  const { settings } = planner;
+  const node = withTiesBroken(written, planner.totalOrder);
+  const { orders, limit, offset = 0 } = node;
+  let rows = await planner.distribute(node.input);
+  if (limit !== undefined && orders.length === 0 && settings.optimize) rows = firstParts(rows, limit + offset);
+  rows = settle(planner, rows);
+  if (rows.spread === 'single') return over(node, rows);
+
+  if (limit !== undefined && settings.optimize) rows = over({ ...node, limit: limit + offset, offset: 0 }, rows);
+  const stored = await store(planner, rows, limit === undefined ? 'store' : 'first rows of');
+  if (fitsOneTask(settings, stored) || settings.reducers === 1) return over(node, single(stored));
+
+  const sorted = orders.length > 0 ? await sortByRange(planner, stored, orders) : stored;
+  if (!sorted) return over(node, gather(stored, 'an ORDER BY whose first term cannot be cut into ranges'));
+  return limit === undefined && offset === 0 ? sorted : slice(await run(planner, sorted, 'sort'), node);
+}
+
+/** Which rows a LIMIT keeps must not depend on how the work was cut up. */
+function withTiesBroken(node: Sort, totalOrder: boolean): Sort {
+  const cuts = node.limit !== undefined || Boolean(node.offset);
+  if (!cuts || (node.orders.length === 0 && !totalOrder)) return node;
+  const sorted = node.orders.map(({ value }) => textOf(value));
+  const ties = columnsOf(node).filter((column) => !sorted.includes(textOf(column)));
+  return { ...node, orders: [...node.orders, ...ties.map(ascending)] };
+}
+
+/** `FROM big LIMIT 10` reads no more parts than hold ten rows. */
+function firstParts(rows: Fragment, wanted: number): Fragment {
+  if (!isBare(rows) || readsOf(rows.relation).some(({ read }) => read === 'bucket')) return rows;
+  const shorten = (node: Relation): Relation => {
+    if (node.kind !== 'read') return mapInputs(node, shorten);
+    const parts = positioned(node.dataset.parts).filter(({ start }) => start < wanted);
+    return { ...node, dataset: { ...node.dataset, parts: parts.map(({ part }) => part) } };
+  };
+  return { ...rows, relation: shorten(rows.relation) };
+}
+
+/** Parts inside the range are passed on whole, and the one at each end is trimmed. */
+function slice(read: Read, { limit = Number.POSITIVE_INFINITY, offset = 0 }: Sort): Fragment {
+  const end = offset + limit;
+  const touched = positioned(read.dataset.parts).filter(({ start, part }) => start < end && start + part.rows > offset);
+  const reading = (parts: readonly Part[], how: Read['read']): Read => ({
+    ...read,
+    read: how,
+    dataset: { ...read.dataset, parts },
+  });
+  const trimmed = ({ start, part }: Positioned): Relation => {
+    const from = Math.max(offset, start);
+    return {
+      kind: 'sort',
+      input: reading([part], 'whole'),
+      orders: [],
+      offset: from - start,
+      limit: Math.min(end, start + part.rows) - from,
+    };
+  };
+  const middle = reading(
+    touched.slice(1, -1).map(({ part }) => part),
+    'split',
+  );
+  const inputs = [...touched.slice(0, 1).map(trimmed), middle, ...touched.slice(1).slice(-1).map(trimmed)];
+  return {
+    relation: { kind: 'set', operator: 'UNION ALL', inputs, columns: read.columns, branching: true },
+    spread: 'anyhow',
+  };
+}
+
+interface Positioned {
+  readonly part: Part;
+  readonly start: number;
+}
+
+function positioned(parts: readonly Part[]): Positioned[] {
+  let end = 0;
+  return parts.map((part) => {
+    end += part.rows;
+    return { part, start: end - part.rows };
+  });
+}

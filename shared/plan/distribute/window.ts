@@ -1,0 +1,106 @@
+import { derivedColumn } from '../algebra/columns.ts';
+import { isVolatile } from '../algebra/dependence.ts';
+import { constant, type Expression, infix, operandsOf, type WindowCall } from '../algebra/expression.ts';
+import { columnsOf, filter, type Item, passing, project, type Window } from '../algebra/relation.ts';
+import { textOf } from '../algebra/to-sql.ts';
+import { AGGREGATES } from '../syntax/functions.ts';
+import { distributeAggregate } from './aggregate.ts';
+import { combine } from './combine.ts';
+import { collect, copyable, shuffle, store } from './exchange.ts';
+import { type Fragment, fitsOneTask, isReduced, over, type Planner, settle, single } from './fragment.ts';
+import { isHashable, keepsTogether, keysOf } from './hashing.ts';
+
+const callOf = ({ value }: Item): WindowCall => value as WindowCall;
+const partitionOf = (item: Item): Expression[] => callOf(item).partitions.filter(isHashable);
+
+/** Shuffles by PARTITION BY, once for all the windows that share a key. `conditions` are those that filter the result. */
+export async function distributeWindow(
+  planner: Planner,
+  node: Window,
+  conditions: readonly Expression[],
+): Promise<Fragment> {
+  let rows = await planner.distribute(node.input, { keys: sharedKeys(node.items) });
+  if (rows.spread !== 'single' && planner.settings.optimize)
+    rows = await withTotals(planner, node, keepLeaders(node, rows, conditions));
+  let waiting = node.items.filter(({ column }) => !columnsOf(rows.relation).some(({ name }) => name === column.name));
+
+  while (waiting.length > 0) {
+    rows = settle(planner, rows);
+    const { spread } = rows;
+    const ready = waiting.filter((item) => keepsTogether(spread, partitionOf(item)));
+    const unpartitioned = waiting.find((item) => partitionOf(item).length === 0);
+    if (unpartitioned && spread !== 'single') {
+      // First, while the rows still have the order that OVER () would number them in.
+      rows = await collect(planner, rows, `a window with no PARTITION BY (${callOf(unpartitioned).name})`);
+    } else if (ready.length > 0) {
+      rows = over({ ...node, items: ready }, rows);
+      waiting = waiting.filter((item) => !ready.includes(item));
+    } else rows = await shuffle(planner, rows, await keysOf(planner.database, sharedKeys(waiting)));
+  }
+  return { ...rows, relation: project(rows.relation, passing(columnsOf(node))) };
+}
+
+/** Keys of the first window's partition that as many of the others as possible have too. */
+function sharedKeys(items: readonly Item[]): Expression[] {
+  return items.map(partitionOf).reduce((keys, partition) => {
+    const shared = keys.filter((key) => partition.some((other) => textOf(other) === textOf(key)));
+    return shared.length > 0 ? shared : keys;
+  });
+}
+
+/**
+ * A row outside the first n of its own task is outside the first n of all.
+ *
+ *     QUALIFY rank() OVER (...) <= n  →  the same in each mapper, before the shuffle
+ */
+function keepLeaders(node: Window, rows: Fragment, conditions: readonly Expression[]): Fragment {
+  const [item, ...others] = node.items;
+  if (!item || others.length > 0 || keepsTogether(rows.spread, partitionOf(item))) return rows;
+  const { name, argOrders, frame } = callOf(item);
+  if (!/^(row_number|rank|dense_rank)$/.test(name) || argOrders.length > 0 || frame) return rows;
+  const local = derivedColumn(item.column, 'local', item.column.type);
+  const limits = conditions.flatMap((condition) => {
+    const [rank, ...bounds] = operandsOf(condition, '=', '<', '<=', 'BETWEEN') ?? [];
+    const bound = textOf(bounds.at(-1) ?? condition);
+    return rank && textOf(rank) === textOf(item.column) && /^\d+$/.test(bound)
+      ? [infix('<=', local, constant(bound))]
+      : [];
+  });
+  if (limits.length === 0 || isVolatile(item.value)) return rows;
+  const leaders = filter({ ...node, input: rows.relation, items: [{ ...item, column: local }], leaders: true }, limits);
+  return { ...rows, relation: project(leaders, passing(columnsOf(rows.relation))) };
+}
+
+/**
+ * An aggregate over the whole of a large input needs no window.
+ *
+ *     x / sum(x) OVER ()  →  x / total FROM t, (SELECT sum(x) AS total FROM t)
+ */
+async function withTotals(planner: Planner, node: Window, rows: Fragment): Promise<Fragment> {
+  const totals = node.items.filter((item) => partitionOf(item).length === 0);
+  const isTotal = ({ name, partitions, orders, frame, ignoreNulls }: WindowCall): boolean =>
+    AGGREGATES.has(name) && partitions.length + orders.length === 0 && !frame && !ignoreNulls;
+  if (totals.length === 0 || !totals.map(callOf).every(isTotal) || settle(planner, rows).spread === 'single')
+    return rows;
+  const items = totals.map((item) => {
+    const { name, args, distinct, filter, argOrders } = callOf(item);
+    return {
+      ...item,
+      value: {
+        kind: 'aggregate',
+        name: args.length > 0 ? name : 'count_star',
+        args,
+        distinct,
+        filter,
+        argOrders,
+      } as const,
+    };
+  });
+  const total = { kind: 'aggregate', input: node.input, keys: [], items } as const;
+  if (!(await combine(planner.database, total))) return rows;
+
+  const stored = await store(planner, rows, 'store');
+  if (isReduced(stored.relation) && fitsOneTask(planner.settings, stored)) return single(stored);
+  const { relation: right } = await copyable(planner, await distributeAggregate(planner, total, stored));
+  return { ...stored, relation: { kind: 'join', type: 'INNER', left: stored.relation, right, conditions: [] } };
+}

@@ -1,0 +1,52 @@
+import { bytesOf, rowsOf } from '../../exchange/dataset.ts';
+import { nodesOf, type Read, type StageRun } from '../algebra/relation.ts';
+import { readsOf } from '../distribute/fragment.ts';
+import type { Plan, PlannedInput, PlannedStage } from '../plan.ts';
+
+/** The stages that led to a result, numbered by their place in the plan and not by when they finished. */
+export function describePlan(result: Read): Plan {
+  const ids = new Map<StageRun, number>();
+  const stages: PlannedStage[] = [];
+
+  function visit(run: StageRun): number {
+    const known = ids.get(run);
+    if (known) return known;
+    const { stage, relation, exchange, output } = run;
+    const reads = [...new Set(readsOf(relation))];
+    const inputs = reads.map((read, index) => describeInput(read, stage.inputs[index]?.name ?? ''));
+    const reading = (how: Read['read']): boolean => reads.some(({ read }) => read === how);
+    stages.push({
+      id: stages.length + 1,
+      label: stage.label,
+      role: reading('split') ? 'map' : reading('bucket') ? 'reduce' : 'single',
+      sql: stage.sql,
+      inputs,
+      exchange,
+      joins: nodesOf(relation)
+        .flatMap((node) => ('choice' in node && node.choice) || [])
+        .toReversed(),
+      gathers: [...new Set(reads.flatMap(({ gather }) => gather ?? []))],
+      rows: rowsOf(output),
+      bytes: bytesOf(output),
+    });
+    ids.set(run, stages.length);
+    return stages.length;
+  }
+
+  function describeInput({ read, stages, tables, dataset, skippedParts = 0 }: Read, name: string): PlannedInput {
+    const table = stages.length === 0 ? tables[0] : undefined;
+    return {
+      name,
+      read,
+      table,
+      stages: stages.map(visit),
+      parts: dataset.parts.length,
+      skippedParts,
+      rows: rowsOf(dataset),
+      bytes: bytesOf(dataset),
+    };
+  }
+
+  for (const run of result.stages) visit(run);
+  return { stages, gathers: [...new Set(stages.flatMap(({ gathers }) => gathers))] };
+}

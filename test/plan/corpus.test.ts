@@ -1,0 +1,63 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { Database } from '../../shared/sql/database.ts';
+import { execute, linesOf, outline } from './support/answers.ts';
+import { answerText, readCorpus, TABLES_SQL, writeCorpus } from './support/corpus.ts';
+import { MemoryEngine, select } from './support/memory-engine.ts';
+
+/** The plans in the corpus are those for these settings, under which only `regions` is small. */
+const RECORDED = { splitSize: 2500, broadcastLimit: 200, reducers: 3 };
+
+const REPLAYS = {
+  'the default settings': {},
+  'one reducer': { splitSize: 300, broadcastLimit: 0, reducers: 1 },
+  'reducers chosen by size': { splitSize: 300, broadcastLimit: 2000 },
+  'broadcast forced': { splitSize: 300, reducers: 4, join: 'broadcast' },
+  'broadcast forbidden': { splitSize: 300, reducers: 5, join: 'repartition' },
+  'the optimiser off': { splitSize: 300, broadcastLimit: 200, reducers: 2, optimize: false },
+};
+
+// UPDATE_CORPUS=1 rewrites the plans, and takes the answers from one DuckDB.
+const updating = Boolean(process.env.UPDATE_CORPUS);
+const tables = new Map();
+let engine: MemoryEngine;
+let database: Database;
+
+beforeAll(async () => {
+  [engine, database] = await Promise.all([MemoryEngine.open(), Database.open()]);
+  await engine.database.run(TABLES_SQL);
+  for (const [name, rows] of Object.entries({
+    sales: 60,
+    customers: 20,
+    refunds: 22,
+    regions: 2,
+    empty: 1,
+    oddities: 16,
+  })) {
+    tables.set(name, await engine.table(name, rows));
+  }
+});
+
+describe.each(readCorpus())('$file', (corpus) => {
+  afterAll(() => updating && writeCorpus(corpus));
+
+  test.each(corpus.cases.map((each) => [each.title, each]))('%s', async (_, example) => {
+    const { sql, ordered } = example;
+    const run = async (settings) => {
+      const { result, plan } = await execute(sql, { tables, settings, database, runner: (all) => engine.runner(all) });
+      const answer = answerText(await linesOf(engine.database, select(result)), ordered);
+      await engine.clear();
+      return { answer, plan: outline(plan).join('\n') };
+    };
+    const alone = answerText(await linesOf(engine.database, sql), ordered);
+    if (updating) example.answer = alone;
+    const recorded = await run(RECORDED);
+    if (updating) example.plan = recorded.plan;
+
+    expect(alone, 'one DuckDB').toBe(example.answer);
+    expect(recorded.answer).toBe(example.answer);
+    expect(recorded.plan).toBe(example.plan);
+    for (const [name, settings] of Object.entries(REPLAYS)) {
+      expect((await run(settings)).answer, name).toBe(example.answer);
+    }
+  });
+});
