@@ -48,6 +48,15 @@ command('sql <query>', 'Run one query, with nothing to deploy', {
   ],
 }).action(async (query, options) => (await import('./commands/run.ts')).sql(query, options));
 
+command('explain <job>', 'Show the stages, joins, gathers and cost of a job, a file or a query', {
+  options: [
+    new Option('--analyze', 'run it, and show measured sizes in place of estimates'),
+    formatOption(['table', 'json']),
+    ...computeOptions(),
+  ],
+  examples: ['explain airline-delays --data ./data', 'explain drafts/idea.sql --analyze --format json --local'],
+}).action(async (job, options) => (await import('./commands/explain.ts')).explain(job, options));
+
 command('tables [tables...]', 'Show how each table is read: files, formats, columns, types and warnings', {
   options: [
     new Option('--quick', 'read only the start of each file (default on a stack)').conflicts('full'),
