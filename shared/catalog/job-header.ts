@@ -45,6 +45,7 @@ export function parseJobHeader(sql: string, name: string, origin: string): JobHe
       throw error instanceof UsageError ? new UsageError(`${origin}:${index + 1}: ${error.message}`) : error;
     }
     if (read) lines[field] = index + 1;
+    for (const parameter of Object.keys(fields.params)) lines[`param ${parameter}`] ??= index + 1;
     prose.push(read ? '' : (comment[1] ?? ''));
   }
   const [description = ''] = prose.join('\n').trim().split('\n\n');

@@ -1,9 +1,10 @@
 import { relative, sep } from 'node:path';
-import { UsageError } from '../errors.ts';
+import { messageOf, UsageError } from '../errors.ts';
 import { sqlColumns } from '../mapreduce/column-types.ts';
 import { bindQuery } from '../plan/bind-query.ts';
-import { orderOf } from '../plan/order-of.ts';
+import { orderOf, outputNames } from '../plan/order-of.ts';
 import { parseQuery } from '../plan/parse-query.ts';
+import { literalOf } from '../plan/syntax/parameters.ts';
 import type { Column } from '../sql/column.ts';
 import { withDatabase } from '../sql/database.ts';
 import type { Catalog, CodeJob, Job, SqlJob } from './job.ts';
@@ -47,6 +48,11 @@ function checkCode(job: CodeJob, schemas: ReadonlyMap<string, Column[]>): void {
 
 function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<void> {
   return withDatabase({}, async (database) => {
+    for (const [name, parameter] of Object.entries(job.params)) {
+      await literalOf(database, name, parameter).catch((error) => {
+        throw new UsageError(`${job.origin}:${job.lines[`param ${name}`]}: ${messageOf(error)}`);
+      });
+    }
     const query = await parseQuery(database, job);
     const [volatile] = query.volatile;
     if (volatile) {
@@ -60,6 +66,9 @@ function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<
     if (query.tables.every((table) => schemas.has(table))) {
       const columns = await bindQuery(database, query, schemas);
       resultShape(job, columns, orderOf(query, columns));
+    } else {
+      const columns = outputNames(query)?.map((name) => ({ name }));
+      if (columns) resultShape(job, columns, orderOf(query));
     }
   });
 }
