@@ -1,3 +1,4 @@
+import { tmpdir } from 'node:os';
 import { performAnyTask } from '../../cli/embedded/perform.ts';
 import { sinkPerformer } from '../../functions/sink/perform.ts';
 import { split } from '../../functions/split/split.ts';
@@ -8,7 +9,6 @@ import { work } from '../../shared/run/worker.ts';
 import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
 import { GB } from '../../shared/sizes.ts';
 import { readJson } from '../../shared/store/read.ts';
-import { temporaryFolder } from '../support/engine.ts';
 import { MemoryStore } from '../support/memory-store.ts';
 import { Killed, type Scheduler } from './scheduler.ts';
 
@@ -19,7 +19,6 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
   const stores = { input: new MemoryStore(), work: workStore, results: new MemoryStore() };
   const [resultsTable, controlTable] = [await dynamo.createTable(), await dynamo.createTable()];
   const executions = new Map<string, { status: string }>();
-  const scratchRoot = temporaryFolder();
   const cloud = {
     stores,
     resultsTable,
@@ -64,7 +63,7 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
         results: gated('results', ['write', 'list', 'remove']),
       },
       resources: { memoryBytes: GB, threads: 1 },
-      scratchRoot,
+      scratchRoot: tmpdir(),
     };
     return {
       machine,

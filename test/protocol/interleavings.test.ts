@@ -123,3 +123,25 @@ it.each(SEEDS)('keeps the table equal to the query through the faults of seed %i
     expect({ owner, served }, story()).toEqual({ owner: undefined, served: rings });
   }
 });
+
+it('gives a reader one whole version when a publication begins between its look at the head and its Query', async () => {
+  const scheduler = new Scheduler(seeded(1));
+  const cloud = await simulatedCloud(dynamo, scheduler, { jobs: [JOB], tables: {} }, cache);
+  const publish = async (edition, until) => {
+    await cloud.stores.input.write('rows/a.csv', csvOf(EDITIONS[edition]));
+    cloud.ring();
+    while (!until(await scheduler.step()));
+  };
+  await publish(0, (what) => what === undefined);
+
+  const overtaken = dynamo.newClient();
+  const overtake = (next) => (args) => publish(1, (what) => what.includes('BatchWrite')).then(() => next(args));
+  overtaken.middlewareStack.add(overtake, { step: 'initialize' });
+  const { items } = await readAnswer(
+    { ...cloud, dynamo: overtaken, results: async () => cloud.stores.results },
+    'copy',
+    [],
+  );
+  expect(items.map(({ id, edition }) => ({ id: Number(id.N), edition: Number(edition.N) }))).toEqual(EDITIONS[0]);
+  while (await scheduler.step());
+});
