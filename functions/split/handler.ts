@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Metrics } from '@aws-lambda-powertools/metrics';
 import { stateMachineOf, stepFunctions } from '../../shared/aws/executions.ts';
 import { systemClock } from '../../shared/clock.ts';
 import { ControlTable } from '../../shared/control/control-table.ts';
@@ -10,10 +9,10 @@ import { logger } from '../../shared/run/logger.ts';
 import { runIdOf } from '../../shared/run/record.ts';
 import type { Step } from '../../shared/run/step.ts';
 import { removeAbandonedScratch } from '../../shared/tasks/scratch.ts';
+import { announce } from './announce.ts';
 import type { SplitServices } from './services.ts';
 import { type SplitEvent, split } from './split.ts';
 
-const metrics = new Metrics({ namespace: 'Pintail' });
 let services: SplitServices | undefined;
 
 export async function handler(event: SplitEvent): Promise<Step> {
@@ -33,19 +32,4 @@ export async function handler(event: SplitEvent): Promise<Step> {
   const step = await split(event, services);
   logger.info('Step taken', { run: runIdOf(execution), execution, ...step });
   return step;
-}
-
-function announce({
-  id,
-  failedJobs,
-  seconds = 0,
-  itemsWritten = 0,
-  estimatedDollars = 0,
-}: Parameters<SplitServices['announce']>[0]): void {
-  for (const job of failedJobs) logger.error('Job failed', { run: id, job });
-  metrics.addMetric('JobsFailed', 'Count', failedJobs.length);
-  metrics.addMetric('RunSeconds', 'Seconds', seconds);
-  metrics.addMetric('ItemsWritten', 'Count', itemsWritten);
-  metrics.addMetric('EstimatedDollars', 'None', estimatedDollars);
-  metrics.publishStoredMetrics();
 }

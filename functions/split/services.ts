@@ -2,10 +2,10 @@ import type { Executions } from '../../shared/aws/executions.ts';
 import type { Catalog } from '../../shared/catalog/job.ts';
 import type { Clock } from '../../shared/clock.ts';
 import type { ControlTable } from '../../shared/control/control-table.ts';
-import type { PastRun } from '../../shared/control/history.ts';
 import type { FunctionSize } from '../../shared/cost/bill.ts';
 import type { Deployment } from '../../shared/run/deployment.ts';
 import type { Machine } from '../../shared/tasks/attempt.ts';
+import type { Announcement } from './announce.ts';
 
 export interface SplitServices {
   readonly deployment: Deployment;
@@ -15,6 +15,5 @@ export interface SplitServices {
   readonly control: ControlTable;
   readonly executions: Executions;
   readonly clock: Clock;
-  /** Tells operators how a run ended. */
-  readonly announce: (run: Pick<PastRun, 'id' | 'failedJobs'> & Partial<PastRun>) => void;
+  readonly announce: (run: Announcement) => void;
 }
