@@ -29,6 +29,7 @@ export interface ComputeOptions extends StackOptions, ReportingOptions, Partial<
   readonly param?: Readonly<Record<string, string>>;
   readonly cache: boolean;
   readonly workers?: number;
+  readonly maxDollars?: number;
 }
 
 export const jobsOption = (): Option =>
@@ -74,6 +75,9 @@ export const computeOptions = (): Option[] => [
   ...tuningOptions(),
 ];
 
+export const limitOption = (): Option =>
+  new Option('--max-dollars <amount>', "refuse or stop a run that would cost more at AWS's prices").argParser(amount);
+
 /** Only those that were given, so that a stack's own settings stand for the rest. */
 export function settingsOf({
   splitSize,
@@ -92,6 +96,11 @@ export function count(least: number, most = Number.MAX_SAFE_INTEGER): (text: str
     const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `from ${least} to ${most}`;
     throw new InvalidArgumentError(`Give a whole number, ${range}.`);
   };
+}
+
+function amount(text: string): number {
+  if (/^\d*\.?\d+(e-?\d+)?$/.test(text) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError('Give an amount above zero, such as 0.50.');
 }
 
 function size(least: number): (text: string) => number {

@@ -7,6 +7,7 @@ import {
   count,
   formatOption,
   jobsOption,
+  limitOption,
   outputOptions,
   reportingOptions,
   settingsOf,
@@ -32,7 +33,12 @@ export const program = new Command('pintail')
   );
 
 command('run [jobs...]', 'Run jobs once and print their rows; nothing is published', {
-  options: [new Option('--all', 'run every job whose tables have files'), ...computeOptions(), ...outputOptions()],
+  options: [
+    new Option('--all', 'run every job whose tables have files'),
+    ...computeOptions(),
+    limitOption(),
+    ...outputOptions(),
+  ],
   examples: [
     'run top-airports --data ./data',
     'run drafts/idea.sql --param year=1995 --local',
@@ -41,7 +47,7 @@ command('run [jobs...]', 'Run jobs once and print their rows; nothing is publish
 }).action(async (jobs, options) => (await import('./commands/run.ts')).run(jobs, options));
 
 command('sql <query>', 'Run one query, with nothing to deploy', {
-  options: [...computeOptions(), ...outputOptions()],
+  options: [...computeOptions(), limitOption(), ...outputOptions()],
   examples: [
     'sql "FROM flights LIMIT 5" --data ./data',
     'sql "FROM flights" --data ./data --format parquet --out flights/',

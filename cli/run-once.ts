@@ -10,7 +10,7 @@ import { Progress } from './progress.ts';
 /** Runs jobs without publishing them, showing progress and then the run's figures. */
 export async function runOnce(catalog: Catalog, engine: Engine, options: ComputeOptions): Promise<RunRecord> {
   const progress = new Progress(options);
-  const request = { catalog, settings: settingsOf(options), cache: options.cache };
+  const request = { catalog, settings: settingsOf(options), cache: options.cache, maxDollars: options.maxDollars };
   const record = await engine.run(request, progress.show).finally(() => progress.clear());
   const ranNothing =
     record.stats.stages.length === 0 && !Object.values(record.outcomes).some(({ state }) => state === 'ready');

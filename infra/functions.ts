@@ -71,6 +71,7 @@ function describeDeployment(options: Options, storage: Storage): Deployment {
     maxWaveTasks,
     maxItems,
     maxDollars,
+    diskMb: options.diskSize,
     architecture,
   };
 }

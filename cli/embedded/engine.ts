@@ -1,8 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { stat } from 'node:fs/promises';
-import { answerJobs } from '../../functions/split/answer.ts';
+import { admit } from '../../functions/split/admit.ts';
+import { answerJobs, type Question } from '../../functions/split/answer.ts';
 import { Tables } from '../../functions/split/tables.ts';
-import { DEFAULT_FUNCTION } from '../../shared/cost/bill.ts';
+import { DEFAULT_FUNCTION, priceOf } from '../../shared/cost/bill.ts';
+import { SpendingLimit } from '../../shared/cost/spending-limit.ts';
+import { projectedOverhead, workDone } from '../../shared/cost/work-done.ts';
 import { UsageError } from '../../shared/errors.ts';
 import { type Outcome, recordOf } from '../../shared/run/record.ts';
 import { stageStats } from '../../shared/run/stats.ts';
@@ -22,17 +25,22 @@ export async function embeddedEngine(data: string, options: { cache: boolean; wo
   let files: ReturnType<Engine['listing']> | undefined;
   const listing: Engine['listing'] = () => (files ??= stores.input.list());
 
-  const run: Engine['run'] = async ({ catalog, settings }, onProgress) => {
+  const run: Engine['run'] = async ({ catalog, settings, maxDollars }, onProgress) => {
     const startedAt = new Date();
     const tasks = newRunner();
     const context = { tasks, stores, settings: { ...DEFAULT_SETTINGS, ...settings } };
     const tables = new Tables(await listing(), catalog.tables);
-    const question = {
+    const size = DEFAULT_FUNCTION;
+    const spent = (): number => priceOf(workDone(tasks.ledger, projectedOverhead(tasks.ledger)), size);
+    const limit = maxDollars === undefined ? undefined : new SpendingLimit(maxDollars, spent);
+    tasks.limit = limit;
+    const question: Question = {
       jobs: catalog.jobs,
       tables,
       totalOrder: false,
       instant: startedAt.toISOString(),
       salt: randomUUID(),
+      admit: limit && ((jobs, loading) => admit(jobs, loading, { limit, cache: tasks.cache, size }, context)),
     };
     const outcomes: Record<string, Outcome> = {};
     const ticker = setInterval(() => onProgress(stageStats(tasks.ledger)), POLL_MS);
@@ -44,8 +52,7 @@ export async function embeddedEngine(data: string, options: { cache: boolean; wo
       clearInterval(ticker);
     }
     const seconds = (Date.now() - startedAt.getTime()) / 1000;
-    const overhead = { waves: 0, seconds: 0, reads: 0, writes: 0 };
-    return recordOf(tasks.ledger, outcomes, { seconds, overhead, size: DEFAULT_FUNCTION });
+    return recordOf(tasks.ledger, outcomes, { seconds, overhead: projectedOverhead(tasks.ledger), size });
   };
   return { stores, listing, run, close };
 }

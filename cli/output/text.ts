@@ -1,15 +1,11 @@
+export { formatDollars as dollars } from '../../shared/cost/format-dollars.ts';
+
 export function quantity(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
 export function plural(count: number, noun: string): string {
   return `${quantity(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-export function dollars(amount: number): string {
-  return amount >= 0.1 || amount === 0
-    ? `$${amount.toFixed(2)}`
-    : `$${amount.toFixed(1 - Math.floor(Math.log10(amount)))}`;
 }
 
 /** Shows control characters as escapes, so that data can neither break a line nor steer the terminal. */

@@ -9,11 +9,13 @@ const MOST_BARS = 500;
 /** For each line of the bill, who charges it and how much of it a task causes. */
 const LINES: Record<keyof Bill, { service: string; use: (task: TimedTask) => number }> = {
   gbSeconds: { service: 'Lambda', use: (task) => task.seconds },
+  diskGbSeconds: { service: 'Lambda', use: (task) => task.seconds },
   invocations: { service: 'Lambda', use: (task) => 1 + task.failedAttempts },
   stateTransitions: { service: 'Step Functions', use: (task) => 1 + task.failedAttempts },
   s3Reads: { service: 'S3', use: (task) => 1 + task.reads },
   s3Writes: { service: 'S3', use: (task) => 1 + task.writes },
   writeUnits: { service: 'DynamoDB', use: (task) => task.writeUnits ?? 0 },
+  controlUnits: { service: 'DynamoDB', use: (task) => Number(task.role === 'sink') },
 };
 
 /** The timeline is absent once the run's record has expired. */

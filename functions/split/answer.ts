@@ -18,6 +18,8 @@ export interface Question extends Pick<ProgramInput, 'totalOrder' | 'instant' | 
   readonly tables: Tables;
   /** By table, columns to load besides those that these jobs read, so that loads are shared with other runs. */
   readonly alsoLoad?: Readonly<Record<string, readonly string[]>>;
+  /** Is asked, before anything is loaded, which jobs must not run. */
+  readonly admit?: (jobs: ReadonlyMap<Job, Prepared>, question: Question) => Promise<ReadonlyMap<Job, Failure>>;
 }
 
 /** A job whose tables exist and have been surveyed. */
@@ -43,11 +45,16 @@ export async function answerJobs(
       prepared.flatMap((job) => ('reads' in job ? job.reads : [])),
       question.alsoLoad,
     );
+    const loading = { ...question, alsoLoad: loads };
+    const runnable = prepared.flatMap((ready, index) =>
+      'reads' in ready ? [[question.jobs[index] as Job, ready] as const] : [],
+    );
+    const refused = await question.admit?.(new Map(runnable), loading);
     await together(
       question.jobs.map(async (job, index) => {
-        const ready = prepared[index] as Prepared | Outcome;
+        const ready = refused?.get(job) ?? (prepared[index] as Prepared | Outcome);
         if ('state' in ready) return conclude(job, ready);
-        const outcome = await answer(job, ready, { ...question, alsoLoad: loads }, context).then(
+        const outcome = await answer(job, ready, loading, context).then(
           (answer): Outcome => ({ state: 'ready', answer }),
           toFailure,
         );
@@ -93,7 +100,7 @@ export function columnsToLoad(reads: readonly TableRead[], also: Question['alsoL
   );
 }
 
-async function answer(
+export async function answer(
   job: Job,
   { program, reads }: Prepared,
   question: Question,

@@ -1,8 +1,8 @@
 import { recordRun } from '../../shared/control/history.ts';
 import { markServed, ring } from '../../shared/control/lease.ts';
+import type { Overhead } from '../../shared/cost/work-done.ts';
 import { digest } from '../../shared/digest.ts';
 import { type Outcome, recordOf, runIdOf, runKeys } from '../../shared/run/record.ts';
-import type { Overhead } from '../../shared/run/stats.ts';
 import type { Step } from '../../shared/run/step.ts';
 import type { Ledger } from '../../shared/tasks/ledger.ts';
 import { letGo } from './doorbell.ts';

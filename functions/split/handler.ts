@@ -22,7 +22,7 @@ export async function handler(event: SplitEvent): Promise<Step> {
     machine,
     // The handler is bundled as CommonJS, with the catalog beside it.
     catalog: JSON.parse(readFileSync(join(__dirname, CATALOG_FILE), 'utf8')),
-    size: { memoryMb, architecture: deployment.architecture },
+    size: { memoryMb, diskMb: deployment.diskMb, architecture: deployment.architecture },
     control: new ControlTable(deployment.controlTable),
     executions: stepFunctions(stateMachineOf(execution)),
     clock: systemClock,

@@ -1,8 +1,12 @@
 import type { Job } from '../../shared/catalog/job.ts';
+import { sum } from '../../shared/collections.ts';
+import { PRICES } from '../../shared/cost/prices.ts';
+import { rowsOf } from '../../shared/exchange/dataset.ts';
 import { type Outcome, runIdOf } from '../../shared/run/record.ts';
 import type { RunContext } from '../../shared/tasks/task.ts';
 import { together } from '../../shared/tasks/together.ts';
-import { answerJobs, waitingFor } from './answer.ts';
+import { admit, type Budget } from './admit.ts';
+import { answerJobs, type Question, toFailure, waitingFor } from './answer.ts';
 import { Publisher } from './publish.ts';
 import type { SplitServices } from './services.ts';
 import { sharedColumns } from './shared-columns.ts';
@@ -12,6 +16,8 @@ import { Tables } from './tables.ts';
 /** Conclusions that later waves need not reach again. */
 export interface Known {
   columns?: Record<string, string[]>;
+  /** Whether the run's estimate has been held against its spending limit. */
+  admitted?: boolean;
   /** By job, what it computed. */
   readonly computed: Record<string, Outcome>;
   /** By job, what stands after publishing. Null for one that was removed. */
@@ -24,6 +30,7 @@ export async function planRun(
   known: Known,
   services: SplitServices,
   context: RunContext,
+  budget?: Budget,
 ): Promise<void> {
   const { catalog, publishing, execution, startedAt } = snapshot;
   const tables = new Tables(snapshot.listing, catalog.tables);
@@ -46,9 +53,28 @@ export async function planRun(
       ? await new Publisher(duty, snapshot, services, context).settle(job, outcome)
       : outcome;
   };
+  // An answer has at least as many items to write or delete as its length has changed by.
+  const itemDollars = (job: Job, outcome: Outcome | undefined): number => {
+    if (outcome?.state !== 'ready' || job.sink !== 'dynamodb') return 0;
+    const before = duties.get(job.name)?.head.published?.rows ?? 0;
+    return Math.abs(rowsOf(outcome.answer.result) - before) * PRICES.dynamoWriteUnit;
+  };
+  // The limit is last asked before a publication begins, because none may be left half written.
+  const withinLimit = (job: Job, outcome: Outcome): Outcome => {
+    if (!publishing || outcome.state !== 'ready') return outcome;
+    const begun = sum(open, (other) => (isOpen(other.name) ? itemDollars(other, outcomeOf(other)) : 0));
+    const refusal = budget?.limit.refusal(begun + itemDollars(job, outcome), 'Publishing this answer');
+    return refusal ? toFailure(refusal) : outcome;
+  };
+  const admitOnce: Question['admit'] = async (prepared, question) => {
+    const refused = budget && !known.admitted ? await admit(prepared, question, budget, context) : new Map();
+    known.admitted = true;
+    return refused;
+  };
   const compute = async (jobs: readonly Job[]): Promise<void> => {
     if (jobs.length === 0) return;
-    if (publishing) known.columns ??= await sharedColumns(catalog.jobs, tables, context);
+    // Fixed once, or the loads would change as jobs finish.
+    if (publishing || catalog.jobs.length > 1) known.columns ??= await sharedColumns(catalog.jobs, tables, context);
     const instant = new Date(startedAt).toISOString();
     const question = {
       jobs,
@@ -57,8 +83,9 @@ export async function planRun(
       totalOrder: Boolean(publishing),
       instant,
       salt: runIdOf(execution),
+      admit: admitOnce,
     };
-    await answerJobs(question, context, conclude);
+    await answerJobs(question, context, (job, outcome) => conclude(job, withinLimit(job, outcome)));
   };
   const removed = [...duties.values()].filter(({ head, fingerprint }) => !fingerprint && isOpen(head.name));
 

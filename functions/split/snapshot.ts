@@ -18,6 +18,8 @@ export interface Snapshot {
   readonly listing: readonly StoredObject[];
   readonly settings: Settings;
   readonly cache: boolean;
+  /** A one-off run's own spending limit. */
+  readonly maxDollars?: number;
   /** Absent in a one-off run. */
   readonly publishing?: {
     /** The rings that came before the listing. */
@@ -45,6 +47,7 @@ export async function snapshotRequest(execution: string, request: Request, servi
     listing,
     settings,
     cache: request.cache,
+    maxDollars: request.maxDollars,
   };
 }
 

@@ -1,11 +1,12 @@
 import pLimit from 'p-limit';
 import { groupBy } from '../../shared/collections.ts';
+import type { SpendingLimit } from '../../shared/cost/spending-limit.ts';
 import { Interrupted, JobFailure } from '../../shared/errors.ts';
 import { type InputTask, performInputTask } from '../../shared/input/perform-input-task.ts';
 import { runKeys } from '../../shared/run/record.ts';
 import { PARALLEL_REQUESTS, readJson } from '../../shared/store/read.ts';
 import { type Assignment, attempt, type Machine } from '../../shared/tasks/attempt.ts';
-import type { Ledger, LedgerEntry, TaskFailure } from '../../shared/tasks/ledger.ts';
+import { type Ledger, type LedgerEntry, suitsInPlace, type TaskFailure } from '../../shared/tasks/ledger.ts';
 import { type Cache, findReceipt, taskId } from '../../shared/tasks/receipt.ts';
 import type { ResultOf, Task, TaskRunner } from '../../shared/tasks/task.ts';
 import { Suspended } from '../../shared/tasks/together.ts';
@@ -13,9 +14,6 @@ import { Suspended } from '../../shared/tasks/together.ts';
 export interface WantedTask extends Assignment {
   readonly label: string;
 }
-
-/** This few probes are quicker to do here than to send out in a wave of their own. */
-const PROBES_IN_PLACE = 8;
 
 const NO_WORD: TaskFailure = {
   message:
@@ -28,6 +26,7 @@ export class WaveRunner implements TaskRunner {
   readonly wanted = new Map<string, WantedTask>();
   /** An error in reaching the store is the run's, and must not be taken for a job's. */
   fault: unknown;
+  limit: SpendingLimit | undefined;
   private readonly lookups = new Map<string, Promise<void>>();
   private readonly requests = pLimit(PARALLEL_REQUESTS);
   private readonly inPlace = pLimit(2);
@@ -59,7 +58,7 @@ export class WaveRunner implements TaskRunner {
       tasks.map(async (task) => {
         const id = taskId(task, this.cache);
         if (!this.ledger.has(id) && !this.lookups.has(id))
-          this.lookups.set(id, this.lookUp({ id, task, label }, tasks.length));
+          this.lookups.set(id, this.lookUp({ id, task, label }, suitsInPlace(tasks)));
         await this.lookups.get(id);
         return this.ledger.get(id);
       }),
@@ -67,11 +66,12 @@ export class WaveRunner implements TaskRunner {
     const failure = entries.find((entry) => entry?.failure)?.failure;
     if (failure)
       throw failure.permanent ? new JobFailure(failure.message) : new Interrupted(`${label}: ${failure.message}`);
-    if (!entries.every((entry) => entry?.receipt)) throw new Suspended();
+    const lacking = tasks.find((_, at) => !entries[at]?.receipt);
+    if (lacking) throw this.limit?.stoppage(lacking) ?? new Suspended();
     return entries.map((entry) => entry?.receipt?.result as ResultOf<T>);
   }
 
-  private async lookUp(wanted: WantedTask, siblings: number): Promise<void> {
+  private async lookUp(wanted: WantedTask, inPlace: boolean): Promise<void> {
     const { id, task, label } = wanted;
     const entry: LedgerEntry = { label, role: task.role };
     try {
@@ -82,12 +82,13 @@ export class WaveRunner implements TaskRunner {
       return;
     }
     entry.cached = entry.receipt !== undefined;
-    if (!entry.receipt && task.role === 'probe' && siblings <= PROBES_IN_PLACE) {
+    if (!entry.receipt && inPlace) {
+      entry.inPlace = true;
       // One that fails here is sent out, where failures are retried and recorded.
       const probe = { id, task: task as InputTask };
       entry.receipt = await this.inPlace(() => attempt(probe, performInputTask, this.machine)).catch(() => undefined);
     }
     if (entry.receipt) this.ledger.set(id, entry);
-    else this.wanted.set(id, wanted);
+    else if (!this.limit?.stoppage(task)) this.wanted.set(id, wanted);
   }
 }

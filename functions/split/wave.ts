@@ -1,6 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { sum } from '../../shared/collections.ts';
+import { priceOf } from '../../shared/cost/bill.ts';
+import { isExempt, SpendingLimit } from '../../shared/cost/spending-limit.ts';
+import { type Overhead, workDone } from '../../shared/cost/work-done.ts';
 import { runIdOf, runKeys } from '../../shared/run/record.ts';
-import { type Overhead, runStats } from '../../shared/run/stats.ts';
+import { runStats } from '../../shared/run/stats.ts';
 import type { Step } from '../../shared/run/step.ts';
 import { countingStores } from '../../shared/store/counting-store.ts';
 import { readJson } from '../../shared/store/read.ts';
@@ -22,6 +26,10 @@ interface Checkpoint {
   readonly known: Known;
 }
 
+/** In a wave that a spending limit cuts short. */
+const FEWEST_TASKS = 8;
+/** Taken for a task's time until some have been measured. */
+const FIRST_GUESS_SECONDS = 5;
 const DAY_MS = 24 * 60 * 60 * 1000;
 /** A cached part must outlive the run that finds it. */
 const CACHE_MARGIN_DAYS = 2;
@@ -41,22 +49,29 @@ export async function nextWave(key: string, services: SplitServices): Promise<St
 
 /** Plans the run as far as its receipts allow, and sends out the tasks that it then waits for. */
 async function advance(snapshot: Snapshot, checkpoint: Checkpoint, services: SplitServices): Promise<Step> {
-  const { deployment, machine, clock } = services;
+  const { deployment, machine, clock, size } = services;
   const began = clock.now();
   const run = runIdOf(snapshot.execution);
   const requests = { reads: checkpoint.overhead.reads + 2, writes: checkpoint.overhead.writes + 2 };
   const stores = countingStores(machine.stores, requests);
   const freshSince = snapshot.startedAt - (deployment.retentionDays - CACHE_MARGIN_DAYS) * DAY_MS;
   const ledger: Ledger = new Map(checkpoint.ledger);
-  const tasks = new WaveRunner(
-    ledger,
-    { store: stores.work, freshSince, salt: snapshot.cache ? undefined : run },
-    machine,
-  );
+  const cache = { store: stores.work, freshSince, salt: snapshot.cache ? undefined : run };
+  const tasks = new WaveRunner(ledger, cache, machine);
   await tasks.collect(run);
+  const spent = priceOf(workDone(ledger, checkpoint.overhead), size);
+  const maxDollars = Math.min(deployment.maxDollars ?? Infinity, snapshot.maxDollars ?? Infinity);
+  tasks.limit = maxDollars < Infinity ? new SpendingLimit(maxDollars, () => spent) : undefined;
 
   const { known } = checkpoint;
-  const done = await planRun(snapshot, known, services, { tasks, stores, settings: snapshot.settings }).then(
+  const context = { tasks, stores, settings: snapshot.settings };
+  const done = await planRun(
+    snapshot,
+    known,
+    services,
+    context,
+    tasks.limit && { limit: tasks.limit, cache, size },
+  ).then(
     () => true,
     (error) => (error instanceof Suspended ? false : Promise.reject(error)),
   );
@@ -67,17 +82,31 @@ async function advance(snapshot: Snapshot, checkpoint: Checkpoint, services: Spl
   };
   if (done) return finish(snapshot, { ledger, settled: known.settled, overhead: overhead() }, services);
 
-  const wave = [...tasks.wanted.values()].slice(0, deployment.maxWaveTasks);
+  // The bill is read between waves, so a wave holds no more tasks than the money left is likely to pay for.
+  const affordable = Math.max(
+    FEWEST_TASKS,
+    (maxDollars - spent) / priceOf([{ tasks: 1, seconds: meanSeconds(ledger) }], size),
+  );
+  const wave = [...tasks.wanted.values()]
+    .filter(({ task }, at) => at < affordable || isExempt(task))
+    .slice(0, deployment.maxWaveTasks);
   if (wave.length === 0) throw new Error('The run is waiting for no task.');
   for (const { id, label, task } of wave) ledger.set(id, { label, role: task.role });
   const folder = `${runKeys.folder(run)}${checkpoint.overhead.waves + 1}-${randomUUID()}/`;
   const manifests = await dispatch(stores.work, { run, folder }, wave);
   const next: Checkpoint = { snapshot: checkpoint.snapshot, ledger: [...ledger], overhead: overhead(), known };
   const seconds = (clock.now() - snapshot.startedAt) / 1000;
-  const progress = runStats(ledger, { seconds, gathers: [], overhead: next.overhead, size: services.size });
+  const progress = runStats(ledger, { seconds, gathers: [], overhead: next.overhead, size });
   await Promise.all([
     stores.work.write(`${folder}checkpoint.json`, JSON.stringify(next)),
     stores.work.write(runKeys.progress(run), JSON.stringify(progress)),
   ]);
   return { next: 'work', checkpoint: `${folder}checkpoint.json`, tasks: manifests };
+}
+
+function meanSeconds(ledger: Ledger): number {
+  const seconds = [...ledger.values()].flatMap(
+    ({ role, receipt }) => (role !== 'probe' && receipt?.usage.seconds) || [],
+  );
+  return seconds.length > 0 ? sum(seconds, (each) => each) / seconds.length : FIRST_GUESS_SECONDS;
 }

@@ -7,12 +7,8 @@ import type { TaskInput } from './open-inputs.ts';
 import type { QueryTask } from './query-task.ts';
 import type { RegroupTask } from './regroup-task.ts';
 import { BUCKET_COLUMN } from './segment.ts';
+import { blockCount, needsSecondLevel } from './shuffle-shape.ts';
 import type { StageInput } from './stage.ts';
-
-/** Producers times reducers from which another pass over the rows costs less than the requests it saves. */
-const SECOND_LEVEL_READS = 16_384;
-/** With fewer producers or reducers than this, that pass saves too little. */
-const SECOND_LEVEL_SIDE = 32;
 
 /** Shares out bucketed inputs: for each reducer, what it reads of each. */
 export async function shuffle(
@@ -30,8 +26,7 @@ export async function shuffle(
   const reducers = Math.min(buckets, reducerCount(datasets, context.settings));
   const merged = await together(
     inputs.map(async (input) => {
-      const producers = input.dataset.parts.length;
-      const costly = producers * reducers >= SECOND_LEVEL_READS && Math.min(producers, reducers) >= SECOND_LEVEL_SIDE;
+      const costly = needsSecondLevel(input.dataset.parts.length, reducers);
       return costly ? { ...input, dataset: await merge(label, input.dataset, { buckets, reducers }, context) } : input;
     }),
   );
@@ -72,7 +67,7 @@ async function merge(
   context: RunContext,
 ): Promise<Dataset> {
   const { columns, parts } = dataset;
-  const blocks = pack(parts, Math.ceil(parts.length / Math.min(Math.sqrt(parts.length), reducers)));
+  const blocks = pack(parts, Math.ceil(parts.length / blockCount(parts.length, reducers)));
   const shape = { buckets, reducers: Math.ceil(reducers / blocks.length) };
   const partition = { buckets, by: BUCKET_COLUMN };
   const merged = await together(

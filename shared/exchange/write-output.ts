@@ -72,7 +72,7 @@ async function writeSegments(
   const rows = sum(filled, (count) => count.rows);
   if (rows === 0) return { rows };
 
-  const groups = pack(filled, Math.max(SEGMENT_ROWS, rows / SEGMENTS), (count) => count.rows);
+  const groups = packSegments(filled);
   const segmentOf = new Array<number>(buckets).fill(0);
   for (const [segment, group] of groups.entries()) for (const { bucket } of group) segmentOf[bucket] = segment;
   const folder = `${file}-segments`;
@@ -94,6 +94,12 @@ async function writeSegments(
   await appendFile(file, index);
   const hottest = filled.reduce((a, b) => (b.rows > a.rows ? b : a));
   return { rows, index: { start: end, end: end + index.length }, hottest };
+}
+
+/** Which neighbouring buckets share a segment. */
+export function packSegments<Bucket extends { readonly rows: number }>(buckets: readonly Bucket[]): Bucket[][] {
+  const rowsIn = ({ rows }: Bucket): number => rows;
+  return pack(buckets, Math.max(SEGMENT_ROWS, sum(buckets, rowsIn) / SEGMENTS), rowsIn);
 }
 
 async function moveOnlyFile(folder: string, target: string): Promise<number> {

@@ -21,7 +21,8 @@ export interface Deployment {
   readonly maxWaveTasks: number;
   /** A result with more rows than this is refused before the first write. */
   readonly maxItems: number;
-  /** A run that is estimated to cost more is refused. */
+  /** A run that is estimated to cost more is refused, and one that does is stopped. */
   readonly maxDollars?: number;
+  readonly diskMb: number;
   readonly architecture: 'arm64' | 'x86_64';
 }

@@ -1,6 +1,7 @@
 import type { Catalog } from '../catalog/job.ts';
 import type { ResultShape } from '../catalog/result-shape.ts';
 import type { FunctionSize } from '../cost/bill.ts';
+import type { Overhead } from '../cost/work-done.ts';
 import { digest } from '../digest.ts';
 import type { Dataset } from '../exchange/dataset.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -8,13 +9,15 @@ import type { Settings } from '../settings.ts';
 import type { Ledger } from '../tasks/ledger.ts';
 import type { Usage } from '../tasks/receipt.ts';
 import type { Role } from '../tasks/task.ts';
-import { type Overhead, type RunStats, runStats } from './stats.ts';
+import { type RunStats, runStats } from './stats.ts';
 
 /** Jobs to run once on a deployed stack, without publishing them. */
 export interface Request {
   readonly catalog: Catalog;
   readonly settings: Partial<Settings>;
   readonly cache: boolean;
+  /** The stack's own spending limit holds too. */
+  readonly maxDollars?: number;
 }
 
 /** A job's rows, and what its user should know of them. */

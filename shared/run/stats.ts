@@ -1,6 +1,6 @@
 import { groupBy, sum } from '../collections.ts';
-import { type Bill, DEFAULT_FUNCTION, dollarsFor, type FunctionSize } from '../cost/bill.ts';
-import type { Requests } from '../store/counting-store.ts';
+import { type Bill, billFor, DEFAULT_FUNCTION, dollarsFor, type FunctionSize } from '../cost/bill.ts';
+import { type Overhead, workDone } from '../cost/work-done.ts';
 import type { Ledger, LedgerEntry } from '../tasks/ledger.ts';
 import type { Usage } from '../tasks/receipt.ts';
 import type { Role } from '../tasks/task.ts';
@@ -31,17 +31,6 @@ export interface StageStats {
   readonly seconds: number;
 }
 
-/** What the split function itself has used. */
-export interface Overhead extends Readonly<Requests> {
-  readonly waves: number;
-  readonly seconds: number;
-}
-
-/** A child execution's start, and its one state. */
-const TRANSITIONS_PER_TASK = 2;
-/** Split, the choices, and a map or two. */
-const TRANSITIONS_PER_WAVE = 8;
-
 export const NOTHING_DONE = runStats(new Map(), {
   seconds: 0,
   gathers: [],
@@ -53,24 +42,13 @@ export function runStats(
   ledger: Ledger,
   run: { seconds: number; gathers: readonly string[]; overhead: Overhead; size: FunctionSize },
 ): RunStats {
-  const entries = [...ledger.values()];
-  const usages = usagesOf(entries);
-  const { overhead, size } = run;
-  const attempts = usages.length + sum(entries, ({ failedAttempts = 0 }) => failedAttempts);
-  const bill: Bill = {
-    gbSeconds: ((sum(usages, ({ seconds }) => seconds) + overhead.seconds) * size.memoryMb) / 1024,
-    invocations: attempts + overhead.waves,
-    stateTransitions: attempts * TRANSITIONS_PER_TASK + overhead.waves * TRANSITIONS_PER_WAVE,
-    // Each task also reads its assignment and writes its receipt.
-    s3Reads: sum(usages, ({ reads }) => reads + 1) + overhead.reads,
-    s3Writes: sum(usages, ({ writes }) => writes + 1) + overhead.writes,
-    writeUnits: sum(usages, ({ writeUnits = 0 }) => writeUnits),
-  };
+  const usages = usagesOf([...ledger.values()]);
+  const bill = billFor(workDone(ledger, run.overhead), run.size);
   return {
     seconds: run.seconds,
     itemsWritten: sum(usages, ({ itemsWritten = 0 }) => itemsWritten),
     itemsDeleted: sum(usages, ({ itemsDeleted = 0 }) => itemsDeleted),
-    estimatedDollars: dollarsFor(bill, size),
+    estimatedDollars: dollarsFor(bill, run.size),
     bill,
     gathers: run.gathers,
     stages: stageStats(ledger),

@@ -1,4 +1,5 @@
-import type { ObjectStore, Stores } from './object-store.ts';
+import { stat } from 'node:fs/promises';
+import { type ObjectStore, PART_SIZE, type Stores } from './object-store.ts';
 
 /** S3 requests, by price class. */
 export interface Requests {
@@ -28,7 +29,12 @@ function counting(store: ObjectStore, requests: Requests): ObjectStore {
     stream: counted('reads', store.stream),
     write: counted('writes', store.write),
     writeIfAbsent: counted('writes', store.writeIfAbsent),
-    upload: counted('writes', store.upload),
+    async upload(key, file) {
+      const parts = Math.ceil((await stat(file)).size / PART_SIZE);
+      // An upload in parts is also begun and completed.
+      requests.writes += parts > 1 ? parts + 2 : 1;
+      return store.upload(key, file);
+    },
     remove: store.remove.bind(store),
     localPath: store.localPath?.bind(store),
   };

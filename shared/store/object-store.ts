@@ -1,4 +1,8 @@
 import { Interrupted } from '../errors.ts';
+import { MB } from '../sizes.ts';
+
+/** A larger file is uploaded to S3 in parts of this size. */
+export const PART_SIZE = 16 * MB;
 
 export interface StoredObject {
   readonly key: string;

@@ -6,10 +6,9 @@ import pRetry from 'p-retry';
 import { statusOf } from '../aws/client-config.ts';
 import { pack } from '../collections.ts';
 import { MB } from '../sizes.ts';
-import type { ObjectStore, ReadOptions, StoredObject } from './object-store.ts';
+import { type ObjectStore, PART_SIZE, type ReadOptions, type StoredObject } from './object-store.ts';
 import { readResuming } from './s3-read.ts';
 
-const PART_SIZE = 16 * MB;
 const MOST_PARTS = 10_000;
 const KEYS_PER_DELETE = 1000;
 

@@ -1,7 +1,8 @@
 import pLimit, { type LimitFunction } from 'p-limit';
+import type { SpendingLimit } from '../cost/spending-limit.ts';
 import { PARALLEL_REQUESTS } from '../store/read.ts';
-import { attempt, type Machine, type Perform } from './attempt.ts';
-import type { Ledger, LedgerEntry } from './ledger.ts';
+import { type Assignment, attempt, type Machine, type Perform } from './attempt.ts';
+import { type Ledger, type LedgerEntry, suitsInPlace } from './ledger.ts';
 import { type Cache, findReceipt, type Receipt, taskId } from './receipt.ts';
 import type { ResultOf, Task, TaskRunner } from './task.ts';
 import { together } from './together.ts';
@@ -9,6 +10,7 @@ import { together } from './together.ts';
 /** Does tasks in this process, a few at a time, as they are asked for. */
 export class DirectRunner implements TaskRunner {
   readonly ledger: Ledger = new Map();
+  limit: SpendingLimit | undefined;
   private readonly receipts = new Map<string, Promise<Receipt>>();
   private readonly lookups = pLimit(PARALLEL_REQUESTS);
   private readonly workers: LimitFunction;
@@ -16,7 +18,7 @@ export class DirectRunner implements TaskRunner {
   constructor(
     private readonly perform: Perform,
     private readonly machine: Machine,
-    private readonly cache: Cache,
+    readonly cache: Cache,
     workers: number,
   ) {
     this.workers = pLimit(workers);
@@ -26,7 +28,8 @@ export class DirectRunner implements TaskRunner {
     const receipts = await together(
       tasks.map((task) => {
         const id = taskId(task, this.cache);
-        const receipt = this.receipts.get(id) ?? this.obtain(id, task, { label, role: task.role });
+        const receipt =
+          this.receipts.get(id) ?? this.obtain(id, task, { label, role: task.role, inPlace: suitsInPlace(tasks) });
         this.receipts.set(id, receipt);
         return receipt;
       }),
@@ -38,7 +41,15 @@ export class DirectRunner implements TaskRunner {
     this.ledger.set(id, entry);
     const found = await this.lookups(() => findReceipt(this.cache, id));
     entry.cached = found !== undefined;
-    entry.receipt = found ?? (await this.workers(() => attempt({ id, task }, this.perform, this.machine)));
+    entry.receipt = found ?? (await this.workers(() => this.attempt({ id, task }, entry)));
+    return entry.receipt;
+  }
+
+  /** Notes the receipt before the worker takes its next task, so that the limit sees it. */
+  private async attempt(assignment: Assignment, entry: LedgerEntry): Promise<Receipt> {
+    const stoppage = this.limit?.stoppage(assignment.task);
+    if (stoppage) throw stoppage;
+    entry.receipt = await attempt(assignment, this.perform, this.machine);
     return entry.receipt;
   }
 }

@@ -1,5 +1,5 @@
 import type { Receipt } from './receipt.ts';
-import type { Role } from './task.ts';
+import type { Role, Task } from './task.ts';
 
 /** Every task that a run has asked for, by id, in the order it asked. */
 export type Ledger = Map<string, LedgerEntry>;
@@ -9,10 +9,19 @@ export interface LedgerEntry {
   readonly role: Role;
   /** Whether an earlier run did the task. */
   cached?: boolean;
+  /** Whether the split function does it, in place of sending it out. */
+  inPlace?: boolean;
   receipt?: Receipt;
   failure?: TaskFailure;
   /** Attempts that are known to have failed. */
   failedAttempts?: number;
+}
+
+/** This few probes are quicker to do at once than to send out in a wave of their own. */
+const PROBES_IN_PLACE = 8;
+
+export function suitsInPlace(tasks: readonly Task[]): boolean {
+  return tasks[0]?.role === 'probe' && tasks.length <= PROBES_IN_PLACE;
 }
 
 export interface TaskFailure {

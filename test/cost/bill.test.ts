@@ -1,0 +1,64 @@
+import { truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { billFor, DEFAULT_FUNCTION, priceOf } from '../../shared/cost/bill.ts';
+import { projectedOverhead, workDone } from '../../shared/cost/work-done.ts';
+import { MB } from '../../shared/sizes.ts';
+import { countingStores } from '../../shared/store/counting-store.ts';
+import { testEngine } from '../support/engine.ts';
+
+const NO_OVERHEAD = { waves: 0, seconds: 0, reads: 0, writes: 0 };
+const done = (label, role, more = {}) => ({
+  label,
+  role,
+  receipt: { usage: { seconds: 2, reads: 3, writes: 1 } },
+  ...more,
+});
+const ledgerOf = (...entries) => new Map(entries.map((entry, id) => [String(id), entry]));
+
+it('prices each thing that AWS charges for', () => {
+  const size = { memoryMb: 2048, diskMb: 1536, architecture: 'x86_64' };
+  expect(priceOf([{ seconds: 1e6 }], size)).toBeCloseTo(33.3334 + 0.0309, 4);
+  expect(priceOf([{ seconds: 1e6 }], { ...size, diskMb: 512, architecture: 'arm64' })).toBeCloseTo(26.6668, 4);
+  expect(priceOf([{ tasks: 1e6 }], size)).toBeCloseTo(0.2 + 50 + 0.4 + 5, 4);
+  expect(priceOf([{ writeUnits: 1e6, controlUnits: 1e6 }], size)).toBeCloseTo(1.25, 4);
+});
+
+it('bills failed attempts, and neither cached tasks nor a function for probes done in place', () => {
+  const ledger = ledgerOf(
+    done('probe t', 'probe', { inPlace: true }),
+    done('load t', 'load', { cached: true }),
+    done('load t', 'load', { failedAttempts: 2 }),
+    { label: 'a: scan', role: 'map' },
+  );
+  expect(billFor(workDone(ledger, NO_OVERHEAD), { ...DEFAULT_FUNCTION, memoryMb: 1024 })).toMatchObject({
+    gbSeconds: 2,
+    invocations: 3,
+    stateTransitions: 6,
+    s3Reads: 9,
+    s3Writes: 6,
+    controlUnits: 0,
+  });
+});
+
+it('projects the waves of the longest job, after those of the loads', () => {
+  const ledger = ledgerOf(
+    done('load t', 'load'),
+    done('load u', 'load'),
+    done('a: scan', 'map'),
+    done('a: scan', 'map'),
+    done('a: merge', 'shuffle'),
+    done('a: merge', 'reduce'),
+    done('b: scan', 'map'),
+  );
+  expect(projectedOverhead(ledger).waves).toBe(5);
+});
+
+it('counts every request of an upload in parts', async () => {
+  const { stores, folder } = testEngine();
+  const requests = { reads: 0, writes: 0 };
+  writeFileSync(join(folder, 'file'), '');
+  truncateSync(join(folder, 'file'), 40 * MB);
+  await countingStores(stores, requests).work.upload('large', join(folder, 'file'));
+  expect(requests.writes).toBe(5);
+});
