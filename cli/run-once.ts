@@ -23,7 +23,7 @@ export async function answerOf(outcome: Outcome | undefined, catalog: Catalog, e
   throw await errorOf(outcome, catalog, engine);
 }
 
-async function errorOf(
+export async function errorOf(
   outcome: Exclude<Outcome, { state: 'ready' }> | undefined,
   catalog: Catalog,
   engine: Engine,

@@ -1,8 +1,10 @@
 import { prepare } from '../../functions/split/answer.ts';
+import { expectedPlan } from '../../functions/split/expected-plan.ts';
 import { Tables } from '../../functions/split/tables.ts';
 import type { Catalog, Job } from '../../shared/catalog/job.ts';
-import { estimateTable } from '../../shared/input/survey-table.ts';
-import { estimatingRunner } from '../../shared/plan/explain/estimating-runner.ts';
+import { type Bill, billFor, DEFAULT_FUNCTION, dollarsFor } from '../../shared/cost/bill.ts';
+import { loadWork, planWork, waveWork } from '../../shared/cost/estimate.ts';
+import { PRICES } from '../../shared/cost/prices.ts';
 import { renderPlan } from '../../shared/plan/explain/render-plan.ts';
 import type { Plan } from '../../shared/plan/plan.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
@@ -10,51 +12,72 @@ import { chooseJobs } from '../choose-jobs.ts';
 import { withLocalTasks } from '../embedded/workspace.ts';
 import type { Engine } from '../engine.ts';
 import type { ComputeOptions, OutputOptions } from '../options.ts';
-import { printableLines } from '../output/text.ts';
-import { answerOf, runOnce } from '../run-once.ts';
+import { dollars, plural, printableLines } from '../output/text.ts';
+import { answerOf, errorOf, runOnce } from '../run-once.ts';
 import { withEngine } from '../with-engine.ts';
 
 type Options = ComputeOptions & OutputOptions & { readonly analyze?: boolean };
+
+interface Explanation extends Plan {
+  readonly estimatedDollars: number;
+  readonly bill: Bill;
+}
 
 export async function explain(subject: string, options: Options): Promise<void> {
   const isQuery = /^\s*(\(|--|(select|from|with|values|pivot|unpivot)\s)/i.test(subject);
   const catalog = await chooseJobs(isQuery ? { query: subject } : { names: [subject] }, options);
   const job = catalog.jobs[0] as Job;
-  const plan = await withEngine(options, (engine) =>
+  const explained = await withEngine(options, (engine) =>
     (options.analyze ? measured : estimated)(job, catalog, engine, options),
   );
   const sizes = options.analyze ? 'measured' : 'estimated';
-  if (options.format === 'json') console.log(JSON.stringify({ job: job.name, sizes, ...plan }, null, 2));
-  else console.log(printableLines(`${job.name}, with ${sizes} sizes\n\n${renderPlan(plan)}`));
+  if (options.format === 'json') console.log(JSON.stringify({ job: job.name, sizes, ...explained }, null, 2));
+  else
+    console.log(
+      printableLines(
+        `${job.name}, with ${sizes} sizes\n\n${renderPlan(explained)}\n\n${cost(job, explained, options)}`,
+      ),
+    );
 }
 
-async function measured(job: Job, catalog: Catalog, engine: Engine, options: Options): Promise<Plan> {
-  const { outcomes } = await runOnce(catalog, engine, options);
-  return (await answerOf(outcomes[job.name], catalog, engine)).plan;
+function cost({ sink }: Job, { estimatedDollars, bill }: Explanation, { analyze }: Options): string {
+  const parts = [
+    `${bill.gbSeconds.toFixed(1)} GB-seconds`,
+    plural(bill.stateTransitions, 'state transition'),
+    plural(bill.s3Reads + bill.s3Writes, 'S3 request'),
+  ];
+  const items =
+    sink === 'dynamodb'
+      ? ` Publishing adds ${dollars(PRICES.dynamoWriteUnit * 1e6)} for each million items that change.`
+      : '';
+  const heading = analyze ? 'Cost of this run' : 'Estimated cost with nothing cached';
+  return `${heading}: about ${dollars(estimatedDollars)} at AWS's prices (${parts.join(', ')}).${items}`;
+}
+
+async function measured(job: Job, catalog: Catalog, engine: Engine, options: Options): Promise<Explanation> {
+  const { outcomes, stats } = await runOnce(catalog, engine, options);
+  const { plan } = await answerOf(outcomes[job.name], catalog, engine);
+  return { ...plan, estimatedDollars: stats.estimatedDollars, bill: stats.bill };
 }
 
 /** Plans from the start of each file, and loads nothing. */
-async function estimated(job: Job, catalog: Catalog, engine: Engine, options: Options): Promise<Plan> {
+async function estimated(job: Job, catalog: Catalog, engine: Engine, options: Options): Promise<Explanation> {
   const tables = new Tables(await engine.listing(), catalog.tables);
   return withLocalTasks(engine.stores.input, options, (context) =>
     withDatabase({}, async (database) => {
       const prepared = await prepare(job, database, tables, context);
-      if ('state' in prepared) return (await answerOf(prepared, catalog, engine)).plan;
-      const { program, reads } = prepared;
-      const input = {
-        schemas: new Map(reads.map(({ survey }) => [survey.name, survey.columns])),
-        tables: new Map(
-          reads.map(({ survey, columns, keys }) => [
-            survey.name,
-            estimateTable(survey, { columns, keys: keys && new Set(keys) }),
-          ]),
-        ),
-        runStage: estimatingRunner(context.settings),
-        totalOrder: false,
-        instant: new Date().toISOString(),
-        salt: '',
-      };
-      return (await program.execute(input, context)).plan;
+      if ('state' in prepared) throw await errorOf(prepared, catalog, engine);
+      const plan = await expectedPlan(
+        prepared,
+        { totalOrder: false, instant: new Date().toISOString(), salt: '' },
+        context,
+      );
+      const works = [
+        ...prepared.reads.map(({ survey, columns, keys }) => loadWork(survey, columns.length, keys)),
+        ...planWork(plan, context.settings, { runsCode: job.kind === 'code' }),
+      ];
+      const bill = billFor([...works, waveWork([plan], works)], DEFAULT_FUNCTION);
+      return { ...plan, estimatedDollars: dollarsFor(bill, DEFAULT_FUNCTION), bill };
     }),
   );
 }

@@ -28,6 +28,8 @@ export interface Prepared {
   readonly reads: readonly TableRead[];
 }
 
+type Waiting = Extract<Outcome, { state: 'waiting' }>;
+
 /** Computes jobs side by side over shared loads. Each one's outcome is passed on as soon as it is known. */
 export async function answerJobs(
   question: Question,
@@ -71,7 +73,7 @@ export async function prepare(
   database: Database,
   tables: Tables,
   context: RunContext,
-): Promise<Prepared | Outcome> {
+): Promise<Prepared | Waiting> {
   const program = await programOf(job, database);
   const missing = program.tables.filter((table) => !tables.exists(table));
   if (missing.length > 0) return waitingFor(missing);
@@ -79,7 +81,7 @@ export async function prepare(
   return { program, reads: await program.reads(surveys) };
 }
 
-export function waitingFor(tables: readonly string[]): Outcome {
+export function waitingFor(tables: readonly string[]): Waiting {
   const reason =
     tables.length > 1 ? `The tables ${tables.join(', ')} have no files.` : `The table ${tables[0]} has no files.`;
   return { state: 'waiting', reason, tables };

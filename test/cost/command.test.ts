@@ -50,6 +50,18 @@ it('stops a run whose bill outgrows its estimate', async () => {
   expect(stats().stages.at(-1).finishedTasks).toBeLessThan(30);
 });
 
+it('estimates in explain what the run then costs', async () => {
+  const { pintail, sql, stats } = project(20);
+  const { estimatedDollars, bill } = JSON.parse(
+    (await pintail('explain', 'totals', ...DISTRIBUTED, '--format', 'json')).stdout,
+  );
+  expect((await pintail('explain', 'totals')).stdout).toMatch(/Estimated cost with nothing cached: about \$0\.00\d+/);
+
+  await sql(TOTALS, ...DISTRIBUTED);
+  expect(Math.abs(bill.invocations - stats().bill.invocations)).toBeLessThan(4);
+  expect(stats().estimatedDollars / estimatedDollars).toSatisfy((ratio) => ratio > 0.7 && ratio < 2);
+});
+
 it.each(['0', '-1', 'ten', ''])('takes %j for wrong usage', async (amount) => {
   const { status, stderr } = await project(1).sql(TOTALS, `--max-dollars=${amount}`);
   expect([status, stderr]).toEqual([2, expect.stringContaining('Give an amount above zero')]);

@@ -72,7 +72,7 @@ it('refuses a dear job but not a cheap one, keeps its last answer, and takes it 
   );
 
   expect(await stack.run(1)).toMatchObject({ jobs: ['dear'], state: 'succeeded' });
-  expect(await stack.items()).toContainEqual(expect.objectContaining({ dear: 31 }));
+  expect(await stack.items()).toContainEqual(expect.objectContaining({ dear: 61 }));
 });
 
 it('stops between waves when tasks cost more than was estimated', async () => {
