@@ -1,0 +1,90 @@
+import { mkdir, rm, symlink } from 'node:fs/promises';
+import { join } from 'node:path';
+import { emptyFolder } from '../folders.ts';
+import { flightFile, flightJobs, flightSize, flights } from '../inputs/flights.ts';
+import { ORDERS_JOB, orders } from '../inputs/joins.ts';
+import { TPCH_QUERIES, tpch } from '../inputs/tpch.ts';
+import { duckdb } from '../systems/duckdb.ts';
+import { pintail } from '../systems/pintail.ts';
+import { spark } from '../systems/spark.ts';
+import { type Measure, runChecked, type Trial } from '../trial.ts';
+import type { System, Workload } from '../workload.ts';
+
+const SYSTEMS = { Pintail: pintail(), DuckDB: duckdb(), Spark: spark() };
+
+/** Jobs whose rows the mappers cannot reduce to partial aggregates. */
+const SHUFFLE_ROWS = ['monthly-route-stats', 'two-leg-trips'];
+
+export const oneJob: Measure = async (sizes) => {
+  const workload = await flights(sizes.flights);
+  return (await flightJobs()).flatMap((job) => trials(job, SYSTEMS, workload, [job]));
+};
+
+export const allJobs: Measure = async (sizes) => {
+  const systems = { Pintail: pintail(), DuckDB: duckdb({ preload: true }), Spark: spark({ preload: true }) };
+  return trials('all', systems, await flights(sizes.flights), await flightJobs());
+};
+
+export const tpchQueries: Measure = async (sizes) => {
+  const workload = await tpch(sizes.tpch);
+  return TPCH_QUERIES.flatMap((query) => trials(query, SYSTEMS, workload, [query]));
+};
+
+/** A job that combines in the mapper, on every system, and one that shuffles every row. */
+export const series: Measure = async (sizes) => {
+  const all: Trial[] = [];
+  for (const files of sizes.series) {
+    const [workload, size] = [await flights(files), await flightSize(files)];
+    const sized = [
+      ...trials(`route-carriers ${files}`, SYSTEMS, workload, ['route-carriers']),
+      ...trials(`monthly-route-stats ${files}`, { Pintail: pintail() }, workload, ['monthly-route-stats']),
+    ];
+    all.push(...sized.map((trial) => ({ ...trial, run: async () => ({ ...(await trial.run()), ...size }) })));
+  }
+  return all;
+};
+
+export const skew: Measure = async (sizes) => {
+  const systems = { Pintail: pintail(['--join', 'repartition']) };
+  return [
+    ...trials('even', systems, await orders(sizes.orders, { hot: false }), [ORDERS_JOB]),
+    ...trials('hot', systems, await orders(sizes.orders, { hot: true }), [ORDERS_JOB]),
+  ];
+};
+
+export const refresh: Measure = async (sizes) => {
+  const [before, after] = [await flights(sizes.flights), await flights(sizes.flights + 1)];
+  const added = await flightFile(sizes.flights);
+  const combining = (await flightJobs()).filter((job) => !SHUFFLE_ROWS.includes(job));
+  const trial = (subject: string, jobs: readonly string[]): Trial => ({
+    subject,
+    system: 'Pintail',
+    async run() {
+      const folder = await emptyFolder('refresh');
+      const data = join(folder, 'data');
+      await mkdir(join(data, 'flights'), { recursive: true });
+      for (const { name } of before.tables) {
+        await symlink(join(before.data, name), join(data, name === 'flights' ? 'flights/before' : name));
+      }
+      const first = await runChecked(pintail([], folder), { ...before, data }, jobs);
+      await symlink(added, join(data, 'flights', 'new.csv'));
+      const second = await runChecked(pintail([], folder), { ...after, data }, jobs);
+      await rm(folder, { recursive: true });
+      return { ...second, firstSeconds: first.seconds, firstDollars: first.dollars ?? 0 };
+    },
+  });
+  return [trial('together', combining), trial('route-carriers', ['route-carriers'])];
+};
+
+function trials(
+  subject: string,
+  systems: Record<string, System>,
+  workload: Workload,
+  jobs: readonly string[],
+): Trial[] {
+  return Object.entries(systems).map(([system, run]) => ({
+    subject,
+    system,
+    run: () => runChecked(run, workload, jobs),
+  }));
+}

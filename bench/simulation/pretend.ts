@@ -1,0 +1,92 @@
+import { performAnyTask } from '../../cli/embedded/perform.ts';
+import { sum } from '../../shared/collections.ts';
+import { bytesOf, rowsOf, type StagePart } from '../../shared/exchange/dataset.ts';
+import type { TaskInput } from '../../shared/exchange/open-inputs.ts';
+import type { QueryTask } from '../../shared/exchange/query-task.ts';
+import type { Segment, Share } from '../../shared/exchange/segment.ts';
+import { packSegments } from '../../shared/exchange/write-output.ts';
+import type { LoadResult, LoadTask } from '../../shared/input/load/load-task.ts';
+import type { ProbeResult, ProbeTask } from '../../shared/input/probe/probe-task.ts';
+import { follow } from '../../shared/store/pointer.ts';
+import type { Perform } from '../../shared/tasks/attempt.ts';
+import type { TaskContext } from '../../shared/tasks/task.ts';
+
+interface Extent {
+  readonly rows: number;
+  readonly bytes: number;
+  /** The buckets that the rows stay in, at a shuffle's second level. */
+  readonly kept?: Share['buckets'];
+}
+
+const ROW_BYTES = 8;
+/** The rows that come out of a task that aggregates. */
+const GROUPS = 5000;
+
+/**
+ * Stands in for the workers over files that are all alike. One file is really probed and loaded, and the others are
+ * given its results. A query only reports rows of a likely number. The shuffle function's regrouping is real.
+ */
+export function pretender(): Perform {
+  let probed: Promise<ProbeResult> | undefined;
+  let loaded: Promise<LoadResult> | undefined;
+  const probe = async (task: ProbeTask, context: TaskContext): Promise<ProbeResult> => {
+    probed ??= performAnyTask({ ...task, files: task.files.slice(0, 1) } as ProbeTask, context) as Promise<ProbeResult>;
+    const { schemas, files } = await probed;
+    const sheets = files[0]?.sheets ?? [];
+    return { schemas, files: task.files.map((source) => ({ sheets: sheets.map((sheet) => ({ ...sheet, source })) })) };
+  };
+  const load = async (task: LoadTask, context: TaskContext): Promise<LoadResult> => {
+    loaded ??= performAnyTask({ ...task, pieces: task.pieces.slice(0, 1) } as LoadTask, context) as Promise<LoadResult>;
+    const { parts, reports } = await loaded;
+    const { length } = task.pieces;
+    return {
+      parts: parts.map((part) => ({
+        ...part,
+        key: context.outputKey,
+        rows: part.rows * length,
+        bytes: part.bytes * length,
+      })),
+      reports: task.pieces.flatMap(() => reports),
+    };
+  };
+  return (task, context) => {
+    if (task.kind === 'probe-files') return probe(task as ProbeTask, context);
+    if (task.kind === 'load') return load(task as LoadTask, context);
+    return task.kind === 'query' ? query(task as QueryTask, context) : performAnyTask(task, context);
+  };
+}
+
+async function query({ sql, inputs, partition }: QueryTask, context: TaskContext): Promise<StagePart> {
+  const read = await Promise.all(inputs.map((input) => extentOf(input, context)));
+  context.meter.rowsIn = sum(read, ({ rows }) => rows);
+  context.meter.bytesIn = sum(read, ({ bytes }) => bytes);
+  const rows = /GROUP BY/.test(sql) ? Math.min(GROUPS, context.meter.rowsIn) : context.meter.rowsIn;
+  const part = { kind: 'stage', key: context.outputKey, rows, bytes: rows * ROW_BYTES } as const;
+  if (!partition) return part;
+
+  const [from, to] = read.find(({ kept }) => kept)?.kept ?? [0, partition.buckets];
+  const counts = Array.from({ length: to - from }, (_, at) => ({
+    bucket: from + at,
+    rows: Math.ceil(rows / (to - from)),
+  }));
+  const groups = packSegments(counts);
+  const size = Math.ceil(part.bytes / groups.length);
+  const segments = groups.map(
+    (group, at): Segment => ({
+      start: at * size,
+      end: (at + 1) * size,
+      counts: group.map((count) => [count.bucket, count.rows]),
+    }),
+  );
+  // Only the index is stored, since nothing reads the rows.
+  const index = JSON.stringify(segments);
+  await context.stores.work.write(part.key, index);
+  return { ...part, index: { start: 0, end: index.length }, hottest: counts[0] };
+}
+
+async function extentOf(input: TaskInput, { stores }: TaskContext): Promise<Extent> {
+  if ('parts' in input) return { rows: rowsOf(input), bytes: bytesOf(input) };
+  const { rows, buckets, reads } = await follow<Share>(stores.work, input.share);
+  const bytes = sum(reads, ({ segments }) => sum(segments, ({ start, end }) => end - start));
+  return { rows, bytes, kept: input.withBucket ? buckets : undefined };
+}
