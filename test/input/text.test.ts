@@ -1,5 +1,7 @@
 import iconv from 'iconv-lite';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { Parser } from '../../shared/input/formats/parser.ts';
+import { remote } from '../support/engine.ts';
 import { dataFolder, filler, readFile, readTable } from './support.ts';
 
 const CLEAN = 'id,name,amount\n1,José,1.5\n2,"Li, Bo",-20\n3,Eve,\n';
@@ -191,4 +193,18 @@ test('a .txt file is lines of text unless it is clearly a table', async () => {
   const prose = 'It was late, and dark.\n\n"Who is there?\n';
   expect((await readFile(prose, { file: 'a.txt' })).rows).toEqual(prose.split('\n', 3).map((line) => [line]));
   expect((await readFile('a\tb\n1\t2\n', { file: 'a.txt' })).rows).toEqual([[1, 2]]);
+});
+
+test.each([
+  ['LF', CLEAN],
+  ['CRLF and a byte-order mark', `\ufeff${CLEAN.replaceAll('\n', '\r\n')}`],
+  ['quoted line ends and trailing separators', 'id,name,amount,\n1,"a\n""b""",2,\n2,c,3,'],
+])('well-formed CSV with %s is parsed by DuckDB alone', async (_, content) => {
+  for (const options of [{}, { wrapStore: remote }]) {
+    const parse = vi.spyOn(Parser.prototype, 'rows');
+    const { rows } = await readFile(content, options);
+    // The one call is the probe's.
+    expect([rows[0][0], parse.mock.calls.length]).toEqual([1, 1]);
+    parse.mockRestore();
+  }
 });

@@ -13,7 +13,7 @@ export function compressionOf(start: Buffer): Compression | undefined {
 
 /** A range of an object in requests of growing size, for a reader that may stop early. */
 export async function* readLazily(store: ObjectStore, { key, etag }: Source, range: ByteRange): AsyncGenerator<Buffer> {
-  for (let start = range.start, step = 160 * KB; start < range.end; start += step, step *= 8) {
+  for (let start = range.start, step = 128 * KB; start < range.end; start += step, step *= 8) {
     yield* store.stream(key, { etag, range: { start, end: Math.min(start + step, range.end) } });
   }
 }

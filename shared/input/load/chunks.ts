@@ -1,23 +1,41 @@
 import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { sum } from '../../collections.ts';
+import type { ObjectStore } from '../../store/object-store.ts';
 import type { TaskContext } from '../../tasks/task.ts';
-import { framerFor } from '../formats/framer.ts';
+import { UTF8 } from '../bytes/encoding.ts';
+import { type Framer, framerFor } from '../formats/framer.ts';
 import { Unreadable } from '../limits.ts';
+import { pathInPlace } from '../parquet/local-file.ts';
+import type { TextLayout } from '../sheet.ts';
 import { LineInspector } from './inspect-lines.ts';
-import type { Piece } from './read-piece.ts';
+import { canBeCut, type Piece } from './read-piece.ts';
 import { recordsOfPiece } from './read-records.ts';
 import type { Report } from './report.ts';
 
-/** Whole records in a scratch file, as UTF-8. It lasts until the next chunk is asked for. */
+/** Whole records in a local file, as UTF-8. It lasts until the next chunk is asked for. */
 export interface Chunk {
   readonly file: string;
+  /** Lines of the file above the records. */
+  readonly headerLines: number;
   readonly bytes: number;
-  /** Stretches that can be parsed alone, with the line of the piece at which each starts, counted from 0. */
-  readonly runs: readonly { start: number; end: number; line: number }[];
+  readonly runs: readonly Run[];
   /** Set for CSV that keeps strictly to RFC 4180, which DuckDB can be trusted with. */
   readonly plain?: { readonly lineEnd: string; readonly rows: number };
+}
+
+/** Bytes of a chunk's file that can be parsed alone, and the line of the piece at which they start, from 0. */
+interface Run {
+  readonly start: number;
+  readonly end: number;
+  readonly line: number;
+}
+
+/** A file on this machine that is one chunk as it stands need not be copied. */
+export function chunkInPlace(store: ObjectStore, piece: Piece, size: number): string | undefined {
+  const { source, layout, range } = piece;
+  const isOneChunk = !range && canBeCut(piece) && source.size < size;
+  return isOneChunk && layout.encoding === UTF8 && layout.skipLines <= 1 ? pathInPlace(store, source.key) : undefined;
 }
 
 /** Spools a piece to disk a chunk at a time, so that it may be far larger than the disk. */
@@ -27,44 +45,29 @@ export async function* chunksOf(
   report: Report,
   context: TaskContext,
 ): AsyncGenerator<Chunk> {
-  const { layout } = piece;
+  const { layout, source } = piece;
   const framer = framerFor(layout, piece.inQuotes);
   const records = recordsOfPiece(context.stores.input, piece, framer, context.meter, (isEnd) => {
     report.endsFile = isEnd || undefined;
     report.endsInQuotes = framer.inQuotes || undefined;
   });
-  const file = join(context.scratch, 'chunk');
+  const inPlace = chunkInPlace(context.stores.input, piece, size);
+  const spool = join(context.scratch, 'chunk');
   try {
-    for (let isDone = false; !isDone; ) {
+    for (;;) {
       const inspector = new LineInspector(layout);
-      const runs: Chunk['runs'][number][] = [];
-      const firstLine = report.lines;
-      let bytes = 0;
-      const descriptor = openSync(file, 'w');
-      try {
-        while (bytes < size) {
-          const { done, value: blocks } = await records.next();
-          isDone = done === true;
-          if (done) break;
-          for (const block of blocks) {
-            inspector.add(block);
-            writeFileSync(descriptor, block);
-          }
-          runs.push({ start: bytes, end: bytes + sum(blocks, (block) => block.length), line: report.lines });
-          bytes = runs.at(-1)?.end ?? 0;
-          report.lines = firstLine + inspector.lines;
-        }
-      } finally {
-        closeSync(descriptor);
+      const runs = await fill(inPlace ? undefined : spool, records, size, inspector, report);
+      const bytes = runs.at(-1)?.end ?? 0;
+      if (bytes === 0) return;
+      const plain = plainness(layout, inspector, framer);
+      if (inPlace) {
+        const offset = source.size - bytes;
+        const moved = runs.map(({ start, end, line }) => ({ start: start + offset, end: end + offset, line }));
+        yield { file: inPlace, headerLines: layout.skipLines, bytes, runs: moved, plain };
+      } else {
+        yield { file: spool, headerLines: 0, bytes, runs, plain };
+        await rm(spool);
       }
-      const { lineEnd, lines, hasMultibyte } = inspector;
-      const isPlain =
-        layout.format === 'csv' && !layout.escape && !layout.trim && framer.strayQuotes === 0 && !framer.inQuotes;
-      const plain = isPlain && lineEnd ? { lineEnd, rows: lines - framer.quotedLines } : undefined;
-      [framer.strayQuotes, framer.quotedLines] = [0, 0];
-      report.hasMultibyte ||= hasMultibyte || undefined;
-      if (bytes > 0) yield { file, bytes, runs, plain };
-      await rm(file);
     }
   } catch (error) {
     if (!(error instanceof Unreadable) || error.line === undefined) throw error;
@@ -74,7 +77,45 @@ export async function* chunksOf(
   }
 }
 
-export function* runsOf({ file, runs }: Chunk): Generator<{ bytes: Buffer; line: number }> {
+async function fill(
+  file: string | undefined,
+  records: AsyncIterator<Buffer[]>,
+  size: number,
+  inspector: LineInspector,
+  report: Report,
+): Promise<Run[]> {
+  const runs: Run[] = [];
+  const firstLine = report.lines;
+  const descriptor = file === undefined ? undefined : openSync(file, 'w');
+  try {
+    for (let end = 0; end < size; ) {
+      const { done, value: blocks } = await records.next();
+      if (done) break;
+      const start = end;
+      for (const block of blocks) {
+        inspector.add(block);
+        if (descriptor !== undefined) writeFileSync(descriptor, block);
+        end += block.length;
+      }
+      runs.push({ start, end, line: report.lines });
+      report.lines = firstLine + inspector.lines;
+    }
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+  report.hasMultibyte ||= inspector.hasMultibyte || undefined;
+  return runs;
+}
+
+/** Also starts the framer's counts afresh for the next chunk. */
+function plainness(layout: TextLayout, { lineEnd, lines }: LineInspector, framer: Framer): Chunk['plain'] {
+  const { strayQuotes, quotedLines, inQuotes } = framer;
+  [framer.strayQuotes, framer.quotedLines] = [0, 0];
+  const isPlain = layout.format === 'csv' && !layout.escape && !layout.trim && strayQuotes === 0 && !inQuotes;
+  return isPlain && lineEnd ? { lineEnd, rows: lines - quotedLines } : undefined;
+}
+
+export function* runsOf({ file, runs }: Pick<Chunk, 'file' | 'runs'>): Generator<{ bytes: Buffer; line: number }> {
   const descriptor = openSync(file, 'r');
   try {
     for (const { start, end, line } of runs) {

@@ -34,9 +34,7 @@ export interface LoadResult {
 
 export function load({ recipes, pieces, chunkBytes, skipLimit }: LoadTask, context: TaskContext): Promise<LoadResult> {
   const { scratch: folder, resources, stores, outputKey } = context;
-  const files = pieces.flatMap((piece) =>
-    'layout' in piece ? [] : (pathInPlace(stores.input, piece.source.key) ?? []),
-  );
+  const files = pieces.flatMap(({ source }) => pathInPlace(stores.input, source.key) ?? []);
   return withDatabase({ folder, files, memoryBytes: resources.memoryBytes }, async (database) => {
     const writer = new PartWriter(database, context, chunkBytes);
     const bindings: Bound[] = [];

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import type { TaskContext } from '../../tasks/task.ts';
 import { Parser } from '../formats/parser.ts';
 import type { Row } from '../formats/row.ts';
@@ -41,7 +42,7 @@ export async function loadText(
         trustsDuckDb = false;
       }
     }
-    const rows = parsedRows(chunk, parser, origins, notice);
+    const rows = parsedRows(chunk, parser, origins, join(context.scratch, 'parsed'), notice);
     context.meter.rowsIn += rows.count;
     return convert(rows, file, conversion);
   };
@@ -58,7 +59,8 @@ export async function loadText(
   report.wantsBackslash = parser.wantsBackslash || undefined;
 }
 
-function tailOf(chunk: Chunk): string {
-  const [tail] = runsOf({ ...chunk, runs: [{ start: Math.max(0, chunk.bytes - 1024), end: chunk.bytes, line: 0 }] });
+function tailOf({ file, runs, bytes }: Chunk): string {
+  const end = runs.at(-1)?.end ?? 0;
+  const [tail] = runsOf({ file, runs: [{ start: end - Math.min(bytes, 1024), end, line: 0 }] });
   return tail?.bytes.toString('latin1') ?? '';
 }

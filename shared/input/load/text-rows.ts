@@ -1,5 +1,5 @@
-import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { KB, MB } from '../../sizes.ts';
+import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
+import { KB } from '../../sizes.ts';
 import { literal } from '../../sql/quote.ts';
 import { isData, type Parser } from '../formats/parser.ts';
 import type { Row } from '../formats/row.ts';
@@ -7,14 +7,12 @@ import { type CsvLayout, fold } from '../sheet.ts';
 import { type Chunk, runsOf } from './chunks.ts';
 import type { Origin, Rows } from './recipe.ts';
 
-const BUFFER_BYTES = 2 * MB;
-
 /** The fast way: DuckDB parses the chunk as it is, and throws at a row of the wrong width. */
 export function plainRows(chunk: Chunk, plain: NonNullable<Chunk['plain']>, layout: CsvLayout, parser: Parser): Rows {
   const { delimiter, quote, width } = layout;
   const dialect = `delim = ${literal(delimiter)}, quote = ${literal(quote)}, escape = ${literal(quote)}`;
   return {
-    from: readCsv(chunk.file, width, `${dialect}, new_line = '${plain.lineEnd}'`, BUFFER_BYTES / 4),
+    from: readCsv(chunk.file, width, `${dialect}, new_line = '${plain.lineEnd}', skip = ${chunk.headerLines}`),
     count: plain.rows,
     field: ({ index }) => `c${index}`,
     locate: async (positions) => locate(chunk, parser, positions),
@@ -26,12 +24,13 @@ export function parsedRows(
   chunk: Chunk,
   parser: Parser,
   origins: readonly Origin[],
+  file: string,
   notice: (row: Row, line: number) => void,
 ): Rows {
   const wanted = [...new Map(origins.map((origin) => [fold(origin.name), origin])).values()];
-  const file = `${chunk.file}-parsed`;
+
   const descriptor = openSync(file, 'w');
-  let [count, longest, keys, text] = [0, 0, -1, ''];
+  let [count, keys, text] = [0, -1, ''];
   let places: number[] = [];
   try {
     for (const run of runsOf(chunk)) {
@@ -46,10 +45,12 @@ export function parsedRows(
         // The first field keeps a row of NULLs from being a blank line.
         let line = '0';
         for (const place of places) line += `,${cell(row.fields[place])}`;
-        longest = Math.max(longest, line.length);
+
         text += `${line}\n`;
         count++;
-        if (text.length > 256 * KB) [text] = ['', writeFileSync(descriptor, text)];
+        if (text.length < 256 * KB) continue;
+        writeFileSync(descriptor, text);
+        text = '';
       }
     }
     writeFileSync(descriptor, text);
@@ -58,7 +59,7 @@ export function parsedRows(
   }
   const dialect = `delim = ',', quote = '"', escape = '"', new_line = '\\n', allow_quoted_nulls = false`;
   return {
-    from: readCsv(file, wanted.length + 1, dialect, Math.max(BUFFER_BYTES / 4, 3 * longest + KB)),
+    from: readCsv(file, wanted.length + 1, dialect),
     count,
     field: ({ name }) => `c${wanted.findIndex((origin) => fold(origin.name) === fold(name)) + 1}`,
     locate: async (positions) => locate(chunk, parser, positions),
@@ -70,11 +71,16 @@ function cell(value: string | null | undefined): string {
   return `"${value.includes('"') ? value.replaceAll('"', '""') : value}"`;
 }
 
-function readCsv(file: string, width: number, dialect: string, longestLine: number): string {
+/**
+ * Two traps in DuckDB 1.5: it can crash on a line that spans buffers, so one buffer holds the whole file;
+ * and its strict mode, which is the default, finds no CRLF when it is asked for by name.
+ */
+function readCsv(file: string, width: number, dialect: string): string {
+  const bytes = statSync(file).size + KB;
   const columns = Array.from({ length: width }, (_, index) => `c${index}: 'VARCHAR'`).join(', ');
   return `read_csv(${literal(file)}, columns = {${columns}}, ${dialect}, header = false, auto_detect = false,
-    strict_mode = true, parallel = false, compression = 'none', hive_partitioning = false,
-    max_line_size = ${longestLine}, buffer_size = ${Math.max(BUFFER_BYTES, longestLine + KB)})`;
+     parallel = false, compression = 'none', hive_partitioning = false,
+    max_line_size = ${bytes}, buffer_size = ${bytes + KB})`;
 }
 
 function locate(chunk: Chunk, parser: Parser, positions: readonly number[]): { line: number; text: string }[] {

@@ -1,3 +1,4 @@
+import { KB, MB } from '../../sizes.ts';
 import type { ObjectStore } from '../../store/object-store.ts';
 import { skipLines } from '../bytes/lines.ts';
 import { packedRange } from '../bytes/unpack.ts';
@@ -6,20 +7,22 @@ import { isData, Parser } from '../formats/parser.ts';
 import { LIMITS, Unreadable } from '../limits.ts';
 import type { Sheet, Source } from '../sheet.ts';
 import { type Detected, detectLayout } from './detect-layout.ts';
-import { codePageWarning, SAMPLE_BYTES, type Sample, sampleText } from './sample-text.ts';
+import { codePageWarning, type Sample, sampleText } from './sample-text.ts';
 import { Tally } from './tally.ts';
 
 /** How much text usually shrinks. Only estimates use it. */
 export const USUAL_EXPANSION = 5;
-/** Enough rows to tell a header from data. */
-const SAMPLE_LINES = 8;
+/** A larger sample makes a second load of an inferred column less likely. */
+const SAMPLE_BYTES = { declared: 16 * KB, inferred: 96 * KB };
+/** Enough to tell titles from a header and a header from data, unless lines are very long. */
+const SAMPLE_LINES = { usual: 50, long: 4 };
 
 /** Undefined for a file that holds only blank lines. */
 export async function probeText(store: ObjectStore, source: Source, hints: Hints): Promise<Sheet | undefined> {
-  for (let length = SAMPLE_BYTES; ; length *= 12) {
+  for (let length = SAMPLE_BYTES[hints.columns ? 'declared' : 'inferred']; ; length *= 12) {
     const sample = await sampleText(store, source, length, hints.encoding);
     const isLast = sample.isWhole || length > LIMITS.recordBytes;
-    const wanted = (hints.skip_lines ?? 0) + SAMPLE_LINES;
+    const wanted = (hints.skip_lines ?? 0) + SAMPLE_LINES[length < MB ? 'usual' : 'long'];
     if (!isLast && skipLines(sample.bytes, wanted).lines < wanted) continue;
     const detected = detectLayout(sample.bytes.toString(), sample.encoding, source.member?.name ?? source.key, hints);
     if (detected) return sheetOf(source, sample, detected, hints);

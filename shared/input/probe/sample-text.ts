@@ -8,7 +8,6 @@ import { packedRange, readLazily, unpack } from '../bytes/unpack.ts';
 import { LIMITS, Unreadable } from '../limits.ts';
 import type { Source } from '../sheet.ts';
 
-export const SAMPLE_BYTES = 128 * KB;
 const BOM = Buffer.from('\ufeff');
 
 /** The first whole lines of a sheet. */

@@ -14,10 +14,11 @@ export class Tally {
   constructor(private readonly nulls: readonly string[] = []) {}
 
   add({ fields, evidence }: Row, line: number): void {
-    for (const [place, value] of fields.entries()) {
+    for (let place = 0; place < fields.length; place++) {
+      const value = fields[place];
       if (value === null || value === undefined || this.nulls.includes(value)) continue;
-      this.fields[place] ??= { evidence: 0, typed: 0, text: 0 };
-      const field = this.fields[place];
+      const field = this.fields[place] ?? { evidence: 0, typed: 0, text: 0 };
+      this.fields[place] = field;
       if (field.text > field.typed + 100) continue;
       const seen = evidence?.[place] ?? this.shapeOf(value);
       field.evidence = merge(field.evidence, seen);
@@ -40,7 +41,9 @@ export class Tally {
   }
 
   private shapeOf(value: string): number {
-    const shape = this.shapes.get(value) ?? spell(value).shape;
+    const known = this.shapes.get(value);
+    if (known !== undefined) return known;
+    const { shape } = spell(value);
     if (this.shapes.size < REMEMBERED_VALUES && value.length < 40) this.shapes.set(value, shape);
     return shape;
   }

@@ -6,6 +6,9 @@ import { NULL_WORDS, Shape, type Spelling } from './shape.ts';
 /** Longer than any number or date, so that no pattern is tried on a long text. */
 const LONGEST = 400;
 
+/** The commonest spelling, tried first. */
+const SMALL_INTEGER = /^(0|-?[1-9]\d{0,14})$/;
+
 const constant = (shape: number, canonical?: string): Spelling => ({ shape, canonical: () => canonical });
 const BLANK = constant(0);
 const TEXT = constant(Shape.TEXT);
@@ -15,6 +18,7 @@ export function spell(value: string): Spelling {
   const text = value.trim();
   if (text === '') return BLANK;
   if (text.length > LONGEST) return TEXT;
+  if (SMALL_INTEGER.test(text)) return constant(Shape.NUMBER, text);
   if (NULL_WORDS.includes(text)) return NULL_WORD;
   if (/^(true|false)$/i.test(text)) return constant(Shape.BOOLEAN, text.toLowerCase());
   return spellNumber(text) ?? (/\d/.test(text) ? spellMoment(text) : undefined) ?? TEXT;
