@@ -12,6 +12,7 @@ export default defineConfig({
       AWS_EC2_METADATA_DISABLED: 'true',
       AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
       CDK_DISABLE_CLI_TELEMETRY: 'true',
+      CDK_VALIDATION: 'false', // It is slow, so only test/infra/app.test.ts switches it on.
       PINTAIL_TOOLS: resolve(process.env.PINTAIL_TOOLS ?? '.pintail/tools'),
     },
   },

@@ -3,6 +3,7 @@ import { type PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-ia
 import { Architecture, type FunctionProps, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
+import { acknowledge } from './acknowledge.ts';
 import type { Options } from './options.ts';
 
 export const RUNTIME = Runtime.NODEJS_24_X;
@@ -29,6 +30,12 @@ export function createFunction(
   });
   const role = new Role(scope, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
   logGroup.grantWrite(role);
+  acknowledge(
+    role,
+    'IAM5',
+    'Object keys and execution names are made at run time. Each wildcard is inside one resource.',
+  );
+  acknowledge(scope, 'L1', 'The runtime is pinned to a long-term release of Node.');
   return new LambdaFunction(scope, 'Default', {
     runtime: RUNTIME,
     architecture: architectureOf(options),

@@ -3,6 +3,7 @@ import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
 import { z } from 'zod';
 import { UsageError } from '../shared/errors.ts';
+import { didYouMean } from '../shared/nearest.ts';
 import { DEFAULT_SETTINGS } from '../shared/settings.ts';
 import { parseSize } from '../shared/sizes.ts';
 import type { PintailOptions } from './props.ts';
@@ -57,6 +58,7 @@ export type Options = Readonly<z.output<ReturnType<typeof schemaFor>> & { target
 export function resolveOptions(scope: Construct, props: PintailOptions): Options {
   const target = findTarget();
   const schema = schemaFor(target);
+  refuseUnknownContext(scope, [...schema.keyof().options, 'stack']);
   const given = schema
     .keyof()
     .options.map((name) => [name, props[name] ?? scope.node.tryGetContext(`pintail:${name}`)]);
@@ -67,4 +69,13 @@ export function resolveOptions(scope: Construct, props: PintailOptions): Options
   // An emulator runs functions on this machine's processor.
   const hostArchitecture = process.arch === 'arm64' ? 'arm64' : 'x86_64';
   return { ...data, target, architecture: target === 'aws' ? data.architecture : hostArchitecture };
+}
+
+/** A misspelt limit must not pass for no limit. */
+function refuseUnknownContext(scope: Construct, names: readonly string[]): void {
+  const known = names.map((name) => `pintail:${name}`);
+  const unknown = Object.keys(scope.node.getAllContext()).find(
+    (key) => key.startsWith('pintail:') && !known.includes(key),
+  );
+  if (unknown) throw new UsageError(`There is no option ${unknown}.${didYouMean(unknown, known)}`);
 }

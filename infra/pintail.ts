@@ -9,6 +9,7 @@ import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { PintailError } from '../shared/errors.ts';
 import { describeAccess, readerAccess, startAccess } from './access.ts';
+import { acknowledge } from './acknowledge.ts';
 import { createAlarms } from './alarms.ts';
 import { readCatalog } from './assets/catalog.ts';
 import { ringOnDeploy } from './doorbell/ring-on-deploy.ts';
@@ -50,6 +51,7 @@ export class Pintail extends Construct {
     const handOver = new Policy(this, 'HandOver', {
       statements: [startAccess(stateMachine), describeAccess(stateMachine)],
     });
+    acknowledge(handOver, 'IAM5', "The wildcard covers this state machine's own executions.");
     functions.split.role?.attachInlinePolicy(handOver);
 
     const rules = new Rules(this, stateMachine, deadLetters);

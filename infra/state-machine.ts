@@ -6,6 +6,7 @@ import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { LambdaInvoke, type LambdaInvokeProps } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
 import { WORKERS, type Worker } from '../shared/run/step.ts';
+import { acknowledge } from './acknowledge.ts';
 import type { Functions } from './functions.ts';
 import type { Options } from './options.ts';
 
@@ -31,6 +32,13 @@ export function createStateMachine(parent: Construct, props: StateMachineProps):
       .otherwise(new sfn.Succeed(scope, 'Done')),
   );
 
+  acknowledge(
+    scope,
+    'IAM5',
+    'Manifests and child executions are named at run time, and log delivery takes no resource.',
+  );
+  acknowledge(scope, 'SF1', 'Errors are logged. The execution history holds every other event, at no further charge.');
+  acknowledge(scope, 'SF2', 'A run records the timings of its own tasks, which is what a trace would show.');
   return new sfn.StateMachine(scope, 'Default', {
     definitionBody: sfn.DefinitionBody.fromChainable(split),
     timeout: Duration.days(1),

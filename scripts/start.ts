@@ -11,7 +11,7 @@ import { fetchSample } from './sample.ts';
 
 const HOW_TO_STOP = 'To stop the emulator: npx pintail local down';
 const WHAT_NEXT = `
-Those answers came from DynamoDB, and follow the files in the bucket. Try next:
+Those answers came from DynamoDB, and follow the files in the bucket. Open pintail-report.html, then try:
 
   npx pintail status --local
   npx pintail query route-carriers JFK LAX --local
@@ -47,6 +47,7 @@ async function tour(signal: AbortSignal): Promise<void> {
   await pintail('wait', '--local');
   await pintail('query', 'top-airports', '--local');
   await pintail('query', 'origin-carriers', 'JFK', '--local');
+  await pintail('report', '--local');
   console.error(WHAT_NEXT);
 }
 

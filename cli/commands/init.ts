@@ -21,7 +21,7 @@ interface Manifest {
 
 const TEMPLATE = join(PACKAGE_ROOT, 'templates', 'project');
 const TOOLS = ['@types/node', 'aws-cdk', 'aws-cdk-lib', 'constructs', 'tsx', 'typescript'];
-const IGNORED = ['node_modules', 'cdk.out', '.pintail'];
+const IGNORED = ['node_modules', 'cdk.out', '.pintail', 'pintail-report.html'];
 
 /** Makes a CDK project with one job and sample rows. It adds to package.json and .gitignore, and overwrites nothing. */
 export async function init({ folder: given = '.' }: InitOptions = {}): Promise<void> {

@@ -22,7 +22,8 @@ export class LocalCdk {
     const env = { PINTAIL_TARGET: kind, CDK_OUTDIR: this.assembly, CDK_CONTEXT_JSON: JSON.stringify(context) };
     await runProgram(process.execPath, nodeArguments('infra/app'), {
       doing: 'Building the stack',
-      env: { ...process.env, ...env },
+      // CDK's check against AWS's rules would take longer than all the rest.
+      env: { ...process.env, ...env, CDK_VALIDATION: 'false' },
       signal: this.signal,
       usageStatus: 2,
     });

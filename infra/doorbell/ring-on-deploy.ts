@@ -1,4 +1,4 @@
-import { CustomResource, Duration, Stack } from 'aws-cdk-lib';
+import { type CfnResource, CustomResource, Duration, Stack } from 'aws-cdk-lib';
 import type { CfnFunction } from 'aws-cdk-lib/aws-lambda';
 import { StringParameter } from 'aws-cdk-lib/aws-ssm';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
@@ -33,11 +33,13 @@ export function ringOnDeploy(parent: Construct, props: RingOnDeployProps): void 
     timeout: Duration.seconds(60),
     memorySize: 256,
   });
-  new CustomResource(scope, 'Ring', {
+  const ring = new CustomResource(scope, 'Ring', {
     serviceToken: doorbell.functionArn,
-    serviceTimeout: Duration.minutes(3),
     properties: { StateMachine: stateMachine.stateMachineArn, Revision: revision },
-  }).node.addDependency(...after);
+  });
+  // The construct's own property writes this as text, which CDK's validator then warns of.
+  (ring.node.defaultChild as CfnResource).addPropertyOverride('ServiceTimeout', 180);
+  ring.node.addDependency(...after);
 
   // LocalStack's free edition skips custom resources, but it announces a changed parameter.
   if (options.target === 'localstack') {

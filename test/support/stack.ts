@@ -98,6 +98,7 @@ export async function startStack({ proxy: wantsProxy, emulatorEnv, ...initial }:
     sfn: new SFNClient(clientConfig(emulator)),
     proxy,
     stop,
+    destroy: () => cdk.destroy(emulator),
     /** Runs the real command against this stack. It needs no `--local`. */
     pintail: (...args: string[]) => run(process.execPath, [PINTAIL, ...args], { cwd: folder, env }),
     put: (Key: string, Body: string | Uint8Array) =>

@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
+import { Bucket } from 'aws-cdk-lib/aws-s3';
+import { Topic } from 'aws-cdk-lib/aws-sns';
+import { expect, test } from 'vitest';
+import { resolveOptions } from '../../infra/options.ts';
+import { findTarget } from '../../infra/target.ts';
+import { writeFiles } from '../support/program.ts';
+import { addPintail, flatten, inspect, newStack, scratch, synthesize } from './synthesize.ts';
+
+const deploymentOf = (split) => JSON.parse(flatten(split.Environment.Variables.PINTAIL_DEPLOYMENT));
+
+test('properties reach the functions, the maps and the storage, and win over context', () => {
+  const stack = newStack({ 'pintail:memorySize': '1024', 'pintail:splitSize': '4MB', 'pintail:optimize': 'false' });
+  const alarmTopic = new Topic(stack, 'Pager');
+  const props = { memorySize: 2048, concurrency: 5, quietSeconds: 30, retentionDays: 7, destroyData: true };
+  const { all, one, definition } = synthesize({ ...props, architecture: 'x86_64', alarmTopic }, stack);
+
+  const split = one('Lambda::Function', 'Split');
+  expect(split).toMatchObject({ MemorySize: 2048, Architectures: ['x86_64'] });
+  expect(deploymentOf(split)).toMatchObject({
+    quietSeconds: 30,
+    retentionDays: 7,
+    architecture: 'x86_64',
+    settings: { splitSize: 4 * 2 ** 20, optimize: false },
+  });
+  expect(definition().States['All sink tasks'].MaxConcurrency).toBe(5);
+  expect(one('S3::Bucket', 'Work').LifecycleConfiguration.Rules[0].ExpirationInDays).toBe(7);
+  const stores = [...all('S3::Bucket'), ...all('DynamoDB::Table')];
+  expect(stores.map((store) => store.DeletionPolicy)).toEqual(Array(5).fill('Delete'));
+  expect(all('CloudWatch::Alarm').map((alarm) => flatten(alarm.Properties.AlarmActions[0]))).toEqual(
+    Array(3).fill('Pager'),
+  );
+});
+
+test.each([
+  ['memorySize', '20000'],
+  ['retentionDays', 2],
+  ['logRetentionDays', 31],
+  ['splitSize', 'huge'],
+  ['concurrency', 0],
+  ['destroyData', 'maybe'],
+  ['architecture', 'risc'],
+])('%s = %s is refused by name', (name, value) => {
+  expect(() => resolveOptions(newStack({ [`pintail:${name}`]: value }), {})).toThrow(`Option ${name}: `);
+});
+
+test('a misspelt option is refused, with the nearest name', () => {
+  expect(() => resolveOptions(newStack({ 'pintail:maxDolars': '5' }), {})).toThrow(/maxDolars.*maxDollars/);
+});
+
+test.each([
+  [{}, 'aws'],
+  [{ AWS_ENDPOINT_URL: 'https://s3.example.com' }, 'aws'],
+  [{ AWS_ENDPOINT_URL: 'http://localhost.example.com' }, 'aws'],
+  [{ AWS_ENDPOINT_URL: 'http://localhost:4566' }, 'localstack'],
+  [{ AWS_ENDPOINT_URL: 'http://127.0.0.1:4566', PINTAIL_TARGET: 'ministack' }, 'ministack'],
+])('the environment %o means %s', (env, target) => {
+  expect(findTarget(env)).toBe(target);
+});
+
+test("in someone's own stack it reads their bucket, grants their reader, and sits beside a second construct", () => {
+  const stack = newStack();
+  const pintail = addPintail(stack, { inputBucket: Bucket.fromBucketName(stack, 'Lake', 'their-lake') });
+  pintail.grantRead(new Role(stack, 'PintailReader', { assumedBy: new AccountRootPrincipal() }));
+  addPintail(stack, { outputs: false }, 'Second');
+  const { json, all, one } = inspect(stack);
+
+  expect(all('S3::Bucket')).toHaveLength(2);
+  expect(json.Outputs.InputBucket.Value).toBe('their-lake');
+  expect(one('Events::Rule', 'RulesInputChanged').EventPattern.detail.bucket.name).toEqual(['their-lake']);
+  const notifications: any = Object.values(json.Resources).find((each: any) => /Notifications/.test(each.Type));
+  expect(notifications.Properties).toMatchObject({
+    BucketName: 'their-lake',
+    NotificationConfiguration: { EventBridgeConfiguration: {} },
+    Managed: false,
+  });
+  const granted = one('IAM::Policy', 'Reader').PolicyDocument.Statement.flatMap((statement) => statement.Action);
+  expect(new Set(granted)).toEqual(new Set(['dynamodb:GetItem', 'dynamodb:Query', 's3:ListBucket', 's3:GetObject']));
+});
+
+test('a deployment rings when a job or a setting has changed, and only then', () => {
+  const revision = (props = {}) => {
+    const resources: any[] = Object.values(synthesize(props).json.Resources);
+    return resources.find(({ Type }) => Type === 'AWS::CloudFormation::CustomResource').Properties.Revision;
+  };
+  writeFiles(scratch, {
+    'moved/total.sql': 'SELECT sum(amount) AS total FROM sales',
+    'edited/total.sql': 'SELECT max(amount) AS total FROM sales',
+  });
+  const first = revision();
+  expect(revision({ jobs: join(scratch, 'moved') })).toBe(first);
+  expect(revision({ jobs: join(scratch, 'edited') })).not.toBe(first);
+  expect(revision({ maxItems: 10 })).not.toBe(first);
+});
