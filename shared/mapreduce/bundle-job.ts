@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { type BuildFailure, build, type Plugin } from 'esbuild';
 import { z } from 'zod';
@@ -59,7 +60,7 @@ export async function bundleJob(path: string, name: string): Promise<CodeJob> {
   }
   if (exported === undefined)
     throw new UsageError(`${path}:1: A job file must have "export default defineJob({ ... })".`);
-  const source: string = JSON.parse(bundle.sourceMap).sourcesContent.at(-1);
+  const source = await readFile(path, 'utf8');
   const lineWith = (text: string): number => source.split('\n').findIndex((line) => line.includes(text)) + 1;
   const lineOf = (field: PropertyKey = ''): number => lineWith(`${String(field)}:`) || 1;
   const { data, error } = definitionSchema.safeParse(exported);

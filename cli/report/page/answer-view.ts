@@ -23,7 +23,7 @@ export function answerView(answer: AnswerReport): HTMLElement {
     ariaLabel: 'Search rows',
     oninput: showRows,
   });
-  const [partial, figures, table] = [h('div'), h('div.charts'), h('div.rows')];
+  const [partial, figures, table] = [h('div'), h('div.charts'), h('div.found')];
 
   function showSelection(): void {
     const { selection } = picker;
@@ -47,7 +47,7 @@ export function answerView(answer: AnswerReport): HTMLElement {
     const chosen = picker.selection.rows;
     const found = matching(chosen, columns, search.value);
     if (found.length > 0) {
-      fill(table, rowsTable(columns, found));
+      fill(table, ...rowsTable(columns, found));
       return;
     }
     const elsewhere = chosen.length < rows.length ? matching(rows, columns, search.value).length : 0;
@@ -57,9 +57,9 @@ export function answerView(answer: AnswerReport): HTMLElement {
   }
 
   showSelection();
-  const body = h('div.answer', {}, charts.length > 0 && figures, table);
+  const body = h('div.answer', {}, charts.length > 0 && figures, h('div.rows', {}, search, table));
   body.classList.toggle('beside', charts.length === 1 && columns.length <= NARROW_TABLE);
-  return h('div', {}, h('div.controls', {}, picker.element, search), partial, body);
+  return h('div', {}, key.length > 0 && picker.element, partial, body);
 }
 
 /** The rows that hold every word, in any case, as stored or as shown. */

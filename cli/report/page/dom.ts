@@ -23,6 +23,10 @@ export function notice(tone: 'info' | 'warning' | 'failed', ...children: Child[]
   return h(`p.notice.${tone}`, {}, ...children);
 }
 
+export function scrollingTable(headings: readonly Child[], body: HTMLElement): HTMLElement {
+  return h('div.scroller', { tabIndex: 0 }, h('table', {}, h('thead', {}, h('tr', {}, ...headings)), body));
+}
+
 export function legend(entries: readonly { name: string; color: string }[]): HTMLElement {
   const items = entries.map(({ name, color }) => {
     const swatch = h('i');

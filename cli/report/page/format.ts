@@ -1,14 +1,20 @@
 import type { ReportColumn } from '../model.ts';
 
-const compactFormat = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 });
-const significant = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 4 });
 const hundredths = new Intl.NumberFormat('en-US', { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 
-/** For axes and labels: 1.2M, 34.5, 0.001. */
-export function compact(value: number): string {
-  const size = Math.abs(value);
-  if (size >= 1e15 || (size > 0 && size < 1e-4)) return Number(value.toPrecision(3)).toExponential();
-  return (size >= 10_000 ? compactFormat : significant).format(value);
+/** For labels: 1.23M, 34.56, 0.001. */
+export const compact = shortNumbers(3);
+/** Ticks are round numbers, but may differ only in a late digit. */
+export const tickText = shortNumbers(8);
+
+function shortNumbers(digits: number): (value: number) => string {
+  const large = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: digits });
+  const small = new Intl.NumberFormat('en-US', { maximumSignificantDigits: digits + 1 });
+  return (value) => {
+    const size = Math.abs(value);
+    if (size >= 1e15 || (size > 0 && size < 1e-4)) return Number(value.toPrecision(digits)).toExponential();
+    return (size >= 10_000 ? large : small).format(value);
+  };
 }
 
 /** Rounds floating-point numbers and groups the digits of amounts. Everything else is shown as it is. */

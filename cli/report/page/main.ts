@@ -26,10 +26,11 @@ function navigation(): HTMLElement {
     'nav',
     { ariaLabel: 'Contents' },
     h('a.brand', { href: '#top' }, 'Pintail'),
-    report.run && h('a', { href: '#run' }, 'Last run'),
-    report.recentRuns.length > 1 && h('a', { href: '#history' }, 'Recent runs'),
     h('h2', {}, 'Jobs'),
     ...jobs.map(jobLink),
+    report.run && h('h2', {}, 'Runs'),
+    report.run && h('a', { href: '#run' }, 'Last run'),
+    report.recentRuns.length > 1 && h('a', { href: '#history' }, 'Recent runs'),
   );
 }
 
@@ -37,7 +38,7 @@ function heading(): HTMLElement {
   const states = [...groupBy(jobs, ({ state }) => state)].map(([state, all]) => `${quantity(all.length)} ${state}`);
   return h(
     'header',
-    { id: 'top' },
+    {},
     h('h1', {}, 'Pintail report'),
     h('p.lead', {}, `Answers from ${report.source}, as of ${moment(report.writtenAt)}.`),
     h(

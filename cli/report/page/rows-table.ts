@@ -1,12 +1,12 @@
 import { plural, quantity } from '../../output/text.ts';
 import type { ReportColumn, Row } from '../model.ts';
-import { fill, h } from './dom.ts';
+import { type Child, fill, h, scrollingTable } from './dom.ts';
 import { valueText } from './format.ts';
 
 const PAGE_ROWS = 10;
 
 /** Rows a page at a time. A heading sorts by its column: up, down, then back to the job's own order. */
-export function rowsTable(columns: readonly ReportColumn[], given: readonly Row[]): HTMLElement {
+export function rowsTable(columns: readonly ReportColumn[], given: readonly Row[]): Child[] {
   let [rows, first] = [given, 0];
   const [body, range] = [h('tbody'), h('span')];
   const back = h('button', { ariaLabel: 'Previous page', onclick: () => show(first - PAGE_ROWS) }, '‹');
@@ -36,12 +36,7 @@ export function rowsTable(columns: readonly ReportColumn[], given: readonly Row[
   }
 
   show(0);
-  return h(
-    'div',
-    {},
-    h('div.scroller', { tabIndex: 0 }, h('table', {}, h('thead', {}, h('tr', {}, ...headings)), body)),
-    rows.length > PAGE_ROWS && h('div.pager', {}, range, back, forth),
-  );
+  return [rows.length > PAGE_ROWS && h('div.pager', {}, range, back, forth), scrollingTable(headings, body)];
 }
 
 const byText = new Intl.Collator('en', { numeric: true }).compare;

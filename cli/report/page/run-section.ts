@@ -2,14 +2,15 @@ import { sum } from '../../../shared/collections.ts';
 import { formatSize } from '../../../shared/sizes.ts';
 import { dollars, plural, quantity } from '../../output/text.ts';
 import type { RecentRun, RunReport } from '../model.ts';
-import { h, notice } from './dom.ts';
+import { h, notice, scrollingTable } from './dom.ts';
 import { compact, duration, moment } from './format.ts';
 import { stageTable } from './stage-table.ts';
 import { tile } from './tile.ts';
 import { timeline } from './timeline.ts';
 
 export function runTiles({ stages, seconds, embedded, dollars: cost }: RunReport): HTMLElement[] {
-  const [tasks, cached] = [sum(stages, (stage) => stage.tasks), sum(stages, (stage) => stage.cachedTasks)];
+  const counted = stages.filter(({ role }) => role !== 'probe');
+  const [tasks, cached] = [sum(counted, (stage) => stage.tasks), sum(counted, (stage) => stage.cachedTasks)];
   const loads = stages.filter(({ role }) => role === 'load');
   return [
     tile('Last run', duration(seconds), `${plural(tasks, 'task')}${cached > 0 ? `, ${quantity(cached)} cached` : ''}`),
@@ -77,17 +78,11 @@ export function historySection(runs: readonly RecentRun[]): HTMLElement {
         dollars(estimatedDollars),
       ].map((text) => h('td.number', {}, text)),
     );
-  const heading = h(
-    'tr',
-    {},
-    h('th', {}, 'started'),
-    h('th', {}, 'state'),
-    ...figures.map((name) => h('th.number', {}, name)),
-  );
+  const headings = [h('th', {}, 'started'), h('th', {}, 'state'), ...figures.map((name) => h('th.number', {}, name))];
   return h(
     'section',
     { id: 'history' },
     h('div.title', {}, h('h2', {}, 'Recent runs')),
-    h('div.scroller', { tabIndex: 0 }, h('table', {}, h('thead', {}, heading), h('tbody', {}, ...runs.map(row)))),
+    scrollingTable(headings, h('tbody', {}, ...runs.map(row))),
   );
 }

@@ -1,7 +1,7 @@
 import { formatSize } from '../../../shared/sizes.ts';
-import { dollars, plural, quantity } from '../../output/text.ts';
+import { dollars, plural, quantity, stageName } from '../../output/text.ts';
 import type { RunReport, StageReport } from '../model.ts';
-import { fill, h } from './dom.ts';
+import { fill, h, scrollingTable } from './dom.ts';
 import { compact, duration } from './format.ts';
 import { endOf, inLanes, ROLE_COLORS, taskText } from './timeline.ts';
 
@@ -40,17 +40,15 @@ export function stageTable(run: RunReport): HTMLElement {
     h(
       'tr',
       {},
-      h('td.stage', { title: stage.label }, h('small', {}, stage.role), stage.label),
+      h('td.stage', { title: stage.label }, h('small', {}, stage.role), stageName(stage)),
       hasTimeline && h('td.lane', {}, lane(stage, end)),
       ...FIGURES.map((figure) => h('td.number', {}, figure.of(stage))),
     );
-  const heading = h(
-    'tr',
-    {},
+  const headings = [
     h('th', {}, 'stage'),
     hasTimeline && h('th', {}, `0 to ${duration(end)}`),
     ...FIGURES.map(({ name, meaning = '' }) => h('th.number', { title: meaning }, name)),
-  );
+  ];
   const weight = ({ seconds, failedAttempts }: StageReport): number => (failedAttempts > 0 ? end : 0) + seconds;
   const notable = new Set([...stages].sort((a, b) => weight(b) - weight(a)).slice(0, STAGES_AT_FIRST));
   const body = h('tbody', {}, ...stages.filter((stage) => notable.has(stage)).map(row));
@@ -64,12 +62,7 @@ export function stageTable(run: RunReport): HTMLElement {
     `The ${STAGES_AT_FIRST} longest or retried`,
     h('button', { onclick: showAll }, `Show all ${plural(stages.length, 'stage')}`),
   );
-  return h(
-    'div.stages',
-    {},
-    h('div.scroller', { tabIndex: 0 }, h('table', {}, h('thead', {}, heading), body)),
-    stages.length > notable.size && more,
-  );
+  return h('div.stages', {}, scrollingTable(headings, body), stages.length > notable.size && more);
 }
 
 function skewOf({ finishedTasks, cachedTasks, rowsIn, largestTaskRowsIn }: StageReport): string {

@@ -2,7 +2,7 @@ import { plot, rect } from '@observablehq/plot';
 import { sum } from '../../../shared/collections.ts';
 import { formatSize } from '../../../shared/sizes.ts';
 import type { Role } from '../../../shared/tasks/task.ts';
-import { plural, quantity } from '../../output/text.ts';
+import { plural, quantity, stageName } from '../../output/text.ts';
 import type { RunReport, TaskBar } from '../model.ts';
 import { colorOf } from './charts/drawing.ts';
 import { fitted, h, legend } from './dom.ts';
@@ -75,7 +75,7 @@ export function timeline(run: RunReport): HTMLElement {
           fill: (task) => ROLE_COLORS[task.role as Role],
           stroke: (task) => (task.failedAttempts > 0 ? 'var(--failed)' : 'none'),
           rx: 1.5,
-          title: (task) => `${task.role} ${task.label}\n${taskText(task)}`,
+          title: (task) => `${task.role} ${stageName(task)}\n${taskText(task)}`,
           tip: true,
         }),
       ],

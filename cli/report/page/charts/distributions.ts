@@ -1,10 +1,10 @@
-import { binX, dot, lineY, rectY, ruleY } from '@observablehq/plot';
+import { type BinXInputs, binX, dot, lineY, type RectYOptions, rectY, ruleY } from '@observablehq/plot';
 import { plural } from '../../../output/text.ts';
-import { compact } from '../format.ts';
+import { compact, tickText } from '../format.ts';
 import { colorOf, type Draw } from './drawing.ts';
 import { fitCurves } from './fits.ts';
+import { logAxis, powersOfTen } from './log-axis.ts';
 import type { Point } from './points.ts';
-import { logAxis } from './series.ts';
 
 const BINS = 20;
 const CURVE_STEPS = 80;
@@ -12,21 +12,24 @@ const MARGINS = { marginLeft: 48, marginRight: 24, marginBottom: 40 };
 
 export const histogram: Draw = (points, { of, logX }) => {
   const values = ascending(points);
-  // On a logarithmic axis, bins of equal ratio are the ones that look equally wide.
-  const bins = logX ? { thresholds: geometric(values, BINS), domain: extent(values) } : { thresholds: BINS };
+  // Binning the logarithms gives bins of equal ratio, which look equally wide on a logarithmic axis.
+  const place = logX ? Math.log10 : (value: number) => value;
   const title = (bin: number[]): string =>
-    `${[...new Set(extent(bin))].map(compact).join(' to ')}\n${plural(bin.length, 'row')}`;
-  const options = { x: (value: number) => value, ...bins, fill: colorOf(0), tip: true };
+    `${[...new Set(extent(bin).map(compact))].join(' to ')}\n${plural(bin.length, 'row')}`;
+  const bins = binX({ y: 'count', title }, {
+    x: place,
+    thresholds: BINS,
+    fill: colorOf(0),
+    tip: true,
+  } as BinXInputs<RectYOptions>);
+  const powers = logX ? powersOfTen(values)?.map(place) : undefined;
+  const tickFormat = logX ? (power: number) => compact(10 ** power) : tickText;
   return {
     plot: (width) => ({
       ...MARGINS,
-      x: {
-        label: `${of}`,
-        labelArrow: 'none',
-        ...(logX ? logAxis(values) : { ticks: width / 80, tickFormat: compact }),
-      },
+      x: { type: 'linear', label: `${of}`, labelArrow: 'none', ticks: powers ?? width / 80, tickFormat },
       y: { label: 'rows', labelArrow: 'none', grid: true, tickSize: 0, ticks: 5, nice: true, tickFormat: wholeOnly },
-      marks: [rectY(values, binX({ y: 'count', title }, options)), ruleY([0], { strokeOpacity: 0.35 })],
+      marks: [rectY(values, bins), ruleY([0], { strokeOpacity: 0.35 })],
     }),
   };
 };
@@ -72,7 +75,7 @@ function extent(sorted: readonly number[]): [number, number] {
 /** From the least value to the greatest, in steps of equal ratio. */
 function geometric(sorted: readonly number[], steps: number): number[] {
   const [low, high] = extent(sorted);
-  return Array.from({ length: steps + 1 }, (_, step) => (step === steps ? high : low * (high / low) ** (step / steps)));
+  return Array.from({ length: steps + 1 }, (_, step) => low * (high / low) ** (step / steps));
 }
 
 function percent(share: number): string {

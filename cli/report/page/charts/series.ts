@@ -1,7 +1,8 @@
 import { barY, dot, lineY, type Markish, type PlotOptions, rectY, ruleY } from '@observablehq/plot';
 import type { Chart } from '../../../../shared/catalog/chart.ts';
-import { compact, shortened } from '../format.ts';
+import { shortened, tickText } from '../format.ts';
 import { CHARACTER, type Draw } from './drawing.ts';
+import { logAxis } from './log-axis.ts';
 import type { Point } from './points.ts';
 
 const MOST_DOTS_ON_A_LINE = 60;
@@ -42,7 +43,7 @@ export const column: Draw = (points, chart) => {
 };
 
 function frame(points: readonly Point[], chart: Chart, width: number, marks: Markish[]): PlotOptions {
-  const y = chart.logY ? logAxis(points.map(({ value }) => value)) : { ticks: 5, tickFormat: compact, nice: true };
+  const y = chart.logY ? logAxis(points.map(({ value }) => value)) : { ticks: 5, tickFormat: tickText, nice: true };
   return {
     marginLeft: 48,
     marginRight: 24,
@@ -87,18 +88,8 @@ function xAxis(points: readonly Point[], { kind, logX }: Chart, width: number): 
   return {
     type: 'linear',
     ticks: room,
-    tickFormat: (x) => (Number.isInteger(x) && Math.abs(x) < 10_000 ? `${x}` : compact(x)),
+    tickFormat: (x) => (Number.isInteger(x) && Math.abs(x) < 10_000 ? `${x}` : tickText(x)),
   };
-}
-
-/** Ticks at powers of ten, where the values span enough of them. */
-export function logAxis(values: readonly number[]): PlotOptions['x'] {
-  const powers = values.map(Math.log10).sort((a, b) => a - b);
-  const [low, high] = [Math.ceil(powers[0] ?? 0), Math.floor(powers.at(-1) ?? 0)];
-  const every = Math.ceil((high - low + 1) / 8);
-  const ticks =
-    high > low ? Array.from({ length: Math.floor((high - low) / every) + 1 }, (_, i) => 10 ** (low + i * every)) : 5;
-  return { type: 'log', ticks, tickFormat: compact };
 }
 
 function isLabelled(points: readonly Point[]): boolean {
