@@ -11,7 +11,10 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 try {
-  await program.parseAsync();
+  // A query that starts with a comment would be taken for an option.
+  await program.parseAsync(
+    process.argv.map((argument) => (/^--(\s|[^=]*\n)/.test(argument) ? ` ${argument}` : argument)),
+  );
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;

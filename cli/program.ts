@@ -21,7 +21,12 @@ export const program = new Command('pintail')
   .description('Keeps DynamoDB equal to a SQL query over the files in an S3 bucket.')
   .version(JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')).version)
   .showHelpAfterError('Add --help to see the options and some examples.')
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'pintail:')) })
   .exitOverride()
+  .hook('preAction', async (_, chosen) => {
+    const { stats } = chosen.opts();
+    if (stats !== undefined) await (await import('./output/destination.ts')).checkWritable(stats, 'file');
+  })
   .addHelpText(
     'after',
     examples([
@@ -46,13 +51,15 @@ command('run [jobs...]', 'Run jobs once and print their rows; nothing is publish
   ],
 }).action(async (jobs, options) => (await import('./commands/run.ts')).run(jobs, options));
 
-command('sql <query>', 'Run one query, with nothing to deploy', {
+command('sql <query>', 'Run one query, with nothing to deploy; - reads it from stdin', {
   options: [...computeOptions(), limitOption(), ...outputOptions()],
   examples: [
     'sql "FROM flights LIMIT 5" --data ./data',
     'sql "FROM flights" --data ./data --format parquet --out flights/',
   ],
-}).action(async (query, options) => (await import('./commands/run.ts')).sql(query, options));
+})
+  .showHelpAfterError('Give the query as one argument, in quotes. Add --help to see the options and some examples.')
+  .action(async (query, options) => (await import('./commands/run.ts')).sql(query, options));
 
 command('explain <job>', 'Show the stages, joins, gathers and cost of a job, a file or a query', {
   options: [

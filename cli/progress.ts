@@ -1,49 +1,59 @@
-import { writeFile } from 'node:fs/promises';
-import { sum } from '../shared/collections.ts';
+import { groupBy, sum } from '../shared/collections.ts';
 import { NOTHING_DONE, type RunStats, type StageStats } from '../shared/run/stats.ts';
 import type { ReportingOptions } from './options.ts';
-import { dollars, plural, printable, quantity } from './output/text.ts';
+import { writeTo } from './output/destination.ts';
+import { dollars, plural, printable, quantity, stageName } from './output/text.ts';
 import { truncate } from './output/width.ts';
 
 export const POLL_MS = 250;
 
 const BAR_WIDTH = 16;
+const MOST_LIVE_LINES = 12;
+/** How often a log gets news. */
+const LOG_MS = 5000;
+/** When more stages of one role have news at once, they share a line of the log. */
+const MOST_LOGGED_APART = 2;
 
-/** Shows stages on stderr: redrawn in place on a terminal, and otherwise a line for each as it ends. */
+/** Shows stages on stderr: redrawn in place on a terminal, and otherwise as a log of what has changed. */
 export class Progress {
-  private readonly announced = new Set<string>();
-  private drawnLines = 0;
+  private readonly isLive = process.stderr.isTTY && process.env.TERM !== 'dumb';
   private readonly startedAt = Date.now();
+  private drawnLines = 0;
+  private loggedAt = Date.now();
+  /** By stage, how many of its tasks had finished when it was last logged. */
+  private readonly logged = new Map<string, number>();
 
   constructor(private readonly options: ReportingOptions) {}
 
   readonly show = (stages: readonly StageStats[]): void => {
     if (this.options.quiet) return;
-    const isDone = (stage: StageStats): boolean => stage.finishedTasks === stage.tasks;
-    if (process.stderr.isTTY) {
-      const heading = `${Math.round((Date.now() - this.startedAt) / 1000)} s, ${plural(stages.filter(isDone).length, 'stage')} done`;
-      const room = Math.max(1, Math.min(12, (process.stderr.rows || 24) - 3));
-      const shown = [...stages.filter(isDone), ...stages.filter((stage) => !isDone(stage))].slice(-room);
-      this.redraw([heading, ...shown.map((stage) => `${bar(stage)} ${describe(stage)}`)]);
-      return;
-    }
-    for (const line of stages.filter((stage) => isDone(stage) && stage.cachedTasks < stage.tasks).map(describe)) {
-      if (!this.announced.has(line)) console.error(line);
-      this.announced.add(line);
-    }
+    if (this.isLive) this.draw(stages);
+    else if (Date.now() - this.loggedAt >= LOG_MS) this.log(stages);
   };
 
   clear(): void {
-    if (process.stderr.isTTY) this.redraw([]);
+    if (this.drawnLines > 0) this.redraw([]);
   }
 
-  /** Ends the display with the run's figures. */
-  async conclude(stats: RunStats, { projected = false } = {}): Promise<void> {
-    this.show(stats.stages);
+  /** Ends the display with the run's figures. A run that gave no answer has only its errors to show. */
+  async conclude(stats: RunStats, { projected = false, answered = true } = {}): Promise<void> {
     this.clear();
-    if (this.options.stats) await writeFile(this.options.stats, `${JSON.stringify(stats, null, 2)}\n`);
-    if (!this.options.quiet)
-      console.error(stats === NOTHING_DONE ? 'The answers were up to date.' : summary(stats, projected));
+    if (this.options.stats) await writeTo(this.options.stats, [`${JSON.stringify(stats, null, 2)}\n`]);
+    if (this.options.quiet || !answered) return;
+    if (!this.isLive) this.log(stats.stages);
+    console.error(stats === NOTHING_DONE ? 'The answers were up to date.' : summary(stats, projected));
+  }
+
+  private draw(stages: readonly StageStats[]): void {
+    const done = stages.filter(({ finishedTasks, tasks }) => finishedTasks === tasks);
+    const open = stages.filter((stage) => !done.includes(stage));
+    const room = Math.max(1, Math.min(MOST_LIVE_LINES, (process.stderr.rows || 24) - 3));
+    // Stages start in the order they were asked for, so the first of those still open are the ones at work.
+    const shown = [...done, ...open.slice(0, room)].slice(-room);
+    const seconds = Math.round((Date.now() - this.startedAt) / 1000);
+    const state =
+      stages.length > 0 ? `${done.length} of ${plural(stages.length, 'stage')} done` : 'looking at the files';
+    this.redraw([`${seconds} s, ${state}`, ...shown.map((stage) => `${bar(stage)} ${describe([stage])}`)]);
   }
 
   private redraw(lines: readonly string[]): void {
@@ -52,32 +62,44 @@ export class Progress {
     process.stderr.write(erase + lines.map((line) => `${truncate(line, width)}\n`).join(''));
     this.drawnLines = lines.length;
   }
+
+  private log(stages: readonly StageStats[]): void {
+    const nameOf = ({ role, label }: StageStats): string => `${role} ${label}`;
+    const news = stages.filter((stage) => stage.finishedTasks > (this.logged.get(nameOf(stage)) ?? stage.cachedTasks));
+    for (const stage of news) this.logged.set(nameOf(stage), stage.finishedTasks);
+    for (const alike of groupBy(news, ({ role }) => role).values()) {
+      const lines = alike.length > MOST_LOGGED_APART ? [alike] : alike.map((stage) => [stage]);
+      for (const line of lines) console.error(describe(line));
+    }
+    this.loggedAt = Date.now();
+  }
 }
 
 function bar({ finishedTasks, tasks }: StageStats): string {
   return '█'.repeat(Math.floor((BAR_WIDTH * finishedTasks) / tasks)).padEnd(BAR_WIDTH, '░');
 }
 
-function describe({ role, label, tasks, finishedTasks, cachedTasks, rowsIn }: StageStats): string {
-  const notes = [`${finishedTasks}/${tasks} tasks`];
-  if (cachedTasks > 0) notes.push(`${cachedTasks} cached`);
-  if (rowsIn > 0) notes.push(`${plural(rowsIn, 'row')} in`);
-  return `${role.padEnd(7)} ${printable(label)} (${notes.join(', ')})`;
+/** One line for a stage, or for several of one role. */
+function describe(stages: readonly StageStats[]): string {
+  const total = (figure: 'tasks' | 'finishedTasks' | 'cachedTasks' | 'failedAttempts' | 'rowsIn'): number =>
+    sum(stages, (stage) => stage[figure]);
+  const notes = [`${total('finishedTasks')}/${total('tasks')} tasks`];
+  if (total('cachedTasks') > 0) notes.push(`${total('cachedTasks')} cached`);
+  if (total('failedAttempts') > 0) notes.push(plural(total('failedAttempts'), 'failed attempt'));
+  if (total('rowsIn') > 0) notes.push(`${plural(total('rowsIn'), 'row')} in`);
+  const first = stages[0] as StageStats;
+  const name = stages.length > 1 ? plural(stages.length, 'stage') : printable(stageName(first));
+  return `${first.role.padEnd(7)} ${name} (${notes.join(', ')})`;
 }
 
 function summary(
   { seconds, stages, itemsWritten, itemsDeleted, estimatedDollars }: RunStats,
   projected: boolean,
 ): string {
-  const cached = sum(stages, (stage) => stage.cachedTasks);
-  const parts = [
-    `${plural(
-      sum(stages, (stage) => stage.tasks),
-      'task',
-    )}${cached > 0 ? ` (${quantity(cached)} cached)` : ''}`,
-  ];
+  const [tasks, cached] = [sum(stages, (stage) => stage.tasks), sum(stages, (stage) => stage.cachedTasks)];
+  const parts = [`${plural(tasks, 'task')}${cached > 0 ? ` (${quantity(cached)} cached)` : ''}`];
   if (stages.some(({ role }) => role === 'sink'))
     parts.push(`${plural(itemsWritten, 'item')} written`, `${quantity(itemsDeleted)} deleted`);
-  const cost = `about ${dollars(estimatedDollars)} ${projected ? 'had it run on AWS' : "at AWS's prices"}`;
-  return `Ran in ${seconds.toFixed(1)} s: ${parts.join(', ')}; ${cost}.`;
+  const cost = `; about ${dollars(estimatedDollars)} ${projected ? 'had it run on AWS' : "at AWS's prices"}`;
+  return `Ran in ${seconds.toFixed(1)} s: ${parts.join(', ')}${estimatedDollars > 0 ? cost : ''}.`;
 }

@@ -12,9 +12,8 @@ export async function runOnce(catalog: Catalog, engine: Engine, options: Compute
   const progress = new Progress(options);
   const request = { catalog, settings: settingsOf(options), cache: options.cache, maxDollars: options.maxDollars };
   const record = await engine.run(request, progress.show).finally(() => progress.clear());
-  const ranNothing =
-    record.stats.stages.length === 0 && !Object.values(record.outcomes).some(({ state }) => state === 'ready');
-  if (!ranNothing) await progress.conclude(record.stats, { projected: options.data !== undefined });
+  const answered = Object.values(record.outcomes).some(({ state }) => state === 'ready');
+  await progress.conclude(record.stats, { projected: options.data !== undefined, answered });
   return record;
 }
 
@@ -34,6 +33,8 @@ export async function errorOf(
   const present = tables.names.filter((name) => tables.exists(name) && tables.filesOf(name).length > 0);
   const there = `The tables with files are: ${present.join(', ') || 'none'}.`;
   const unknown = outcome.tables.find((name) => !tables.names.includes(name));
+  if (unknown && /\.\w+$/.test(unknown))
+    return new UsageError(`A query reads tables, not files such as ${unknown}: give its folder with --data. ${there}`);
   if (unknown)
     return new UsageError(
       `There is no table named ${unknown}.${didYouMean(unknown, present) || didYouMean(unknown, tables.names)} ${there}`,

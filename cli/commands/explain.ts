@@ -24,7 +24,7 @@ interface Explanation extends Plan {
 }
 
 export async function explain(subject: string, options: Options): Promise<void> {
-  const isQuery = /^\s*(\(|--|(select|from|with|values|pivot|unpivot)\s)/i.test(subject);
+  const isQuery = /^\s*(\(|--|\/\*|(select|from|with|values|pivot|unpivot)[\s(*"])/i.test(subject);
   const catalog = await chooseJobs(isQuery ? { query: subject } : { names: [subject] }, options);
   const job = catalog.jobs[0] as Job;
   const explained = await withEngine(options, (engine) =>

@@ -1,12 +1,12 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { clientConfig } from '../../shared/aws/client-config.ts';
 import { UsageError } from '../../shared/errors.ts';
-import type { Cell } from '../../shared/results/cell.ts';
 import { cellIn } from '../../shared/results/item.ts';
 import { publishedDataset } from '../../shared/results/published-dataset.ts';
 import { type PublishedHead, publishedHead, readAnswer } from '../../shared/results/read-answer.ts';
+import { cellsOf } from '../key-arguments.ts';
 import type { OutputOptions, StackOptions } from '../options.ts';
-import { formatOf, writeText } from '../output/destination.ts';
+import { checkWritable, formatOf, isFolder, writeText } from '../output/destination.ts';
 import { printableLines } from '../output/text.ts';
 import { connect } from '../stack.ts';
 
@@ -18,6 +18,7 @@ interface Options extends StackOptions, OutputOptions {
 
 export async function query(job: string, key: string[], options: Options): Promise<void> {
   const format = formatOf(options);
+  await checkWritable(options.out, 'either');
   const stack = await connect(options);
   const { from, to, limit } = options;
   const head = await publishedHead(stack.control, job);
@@ -29,8 +30,9 @@ export async function query(job: string, key: string[], options: Options): Promi
     const dataset = await publishedDataset(stores.results, job, head.published.version);
     return writeDataset(dataset, stores, { ...options, format });
   }
-  if (format === 'parquet')
-    throw new UsageError('Parquet is for a whole answer. For one key, choose another --format.');
+  if (format === 'parquet' || (options.out !== undefined && (await isFolder(options.out))))
+    throw new UsageError('Parquet and folders are for a whole answer. Give one key a file in another format.');
+  if (sink === 'dynamodb' && key.length !== keyColumns.length) throw wrongKey(job, keyColumns, key);
 
   const sources = {
     dynamo: new DynamoDBClient(clientConfig()),
@@ -38,18 +40,23 @@ export async function query(job: string, key: string[], options: Options): Promi
     control: stack.control,
     results: async () => (await stack.stores()).results,
   };
-  const read = await readAnswer(sources, job, key.map(cellOf), { from: from?.map(cellOf), to: to?.map(cellOf), limit });
+  const sort = head.published.sort.map(({ name }) => name);
+  const [low, high] = [from, to].map((values) => values && cellsOf(values, sort, head.published));
+  const read = await readAnswer(sources, job, cellsOf(key, keyColumns, head.published), { from: low, to: high, limit });
   const names = read.head.published.columns.map(({ name }) => name);
   const rows = read.items.map((item) => read.head.published.columns.map((column) => cellIn(item, column)));
-  if (rows.length === 0 && key.length > 0)
+  if (rows.length === 0 && key.length > 0 && limit !== 0)
     console.error(
       `${job} has no rows for ${keyColumns.map((name, i) => `${name} = ${key[i]}`).join(', ')}${from || to ? ' in that range' : ''}.`,
     );
   await writeText(names, [rows], { ...options, format }, options.out);
 }
 
-function cellOf(argument: string): Cell {
-  return argument === '\\N' ? null : argument;
+function wrongKey(job: string, columns: readonly string[], given: readonly string[]): UsageError {
+  const has = columns.length > 0 ? `the key ${columns.join(', ')}` : 'no key';
+  const usage = ['pintail query', job, ...columns.map((name) => name.toUpperCase())].join(' ');
+  const quotes = given.length > columns.length && columns.length > 0 ? ' Quote a value that has spaces.' : '';
+  return new UsageError(`${job} has ${has}; ${given.length} given.${quotes} Write: ${usage}`);
 }
 
 function warnIfStale({ name, state, reason = '', published }: PublishedHead): void {

@@ -1,8 +1,9 @@
 import { UsageError } from '../../shared/errors.ts';
 import { formatSize } from '../../shared/sizes.ts';
 import { type ComputeOptions, settingsOf } from '../options.ts';
-import { checkWritable, isFolder, writeTo } from '../output/destination.ts';
-import { plural, printable, printableLines } from '../output/text.ts';
+import { checkWritable, writeTo } from '../output/destination.ts';
+import { reasonLines, tell } from '../output/notes.ts';
+import { plural, printable } from '../output/text.ts';
 import { reportHtml } from '../report/html.ts';
 import type { Report } from '../report/model.ts';
 
@@ -10,13 +11,12 @@ type Options = ComputeOptions & { readonly out: string; readonly maxRows: number
 
 export async function report(names: string[], options: Options): Promise<void> {
   const { out, data, quiet } = options;
-  if (await isFolder(out)) throw new UsageError(`A report is one file, and ${out} is a folder. Give a file's name.`);
-  await checkWritable(out);
+  await checkWritable(out, 'file');
   const content = await gather(names, options);
   const html = await reportHtml(content);
   await writeTo(out, [html]);
   const failed = content.jobs.filter(({ state }) => state === 'failed');
-  for (const { name, reason = '' } of failed) console.error(`${name} failed: ${printableLines(reason)}`);
+  tell(reasonLines(failed, 'failed'));
   const size = formatSize(Buffer.byteLength(html));
   if (!quiet) console.error(`Wrote ${printable(out)} (${plural(content.jobs.length, 'job')}, ${size}).`);
   if (failed.length > 0 && data !== undefined) process.exitCode = 1;

@@ -1,36 +1,41 @@
-import { mkdir, writeFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
-import { messageOf, PintailError, UsageError } from '../../shared/errors.ts';
+import { join } from 'node:path';
+import { PintailError, UsageError } from '../../shared/errors.ts';
 import type { Answer } from '../../shared/run/record.ts';
+import type { Stores } from '../../shared/store/object-store.ts';
 import { readBytes } from '../../shared/store/read.ts';
 import { type Choice, chooseJobs } from '../choose-jobs.ts';
-import type { Engine } from '../engine.ts';
 import { exitStatusOf } from '../errors.ts';
 import type { ComputeOptions, OutputOptions } from '../options.ts';
-import { formatOf } from '../output/destination.ts';
-import { plural, printableLines } from '../output/text.ts';
+import { checkWritable, formatOf, writeTo } from '../output/destination.ts';
+import { reasonLines, tell, warningLines } from '../output/notes.ts';
+import { plural } from '../output/text.ts';
 import { writeDataset } from '../output/write-dataset.ts';
 import { answerOf, runOnce } from '../run-once.ts';
 import { withEngine } from '../with-engine.ts';
 
 type Options = ComputeOptions & OutputOptions & { readonly all?: boolean };
 
-export function sql(query: string, options: Options): Promise<void> {
-  return runOne({ query }, options);
+export async function sql(query: string, options: Options): Promise<void> {
+  const text = query === '-' ? await (await import('node:stream/consumers')).text(process.stdin) : query;
+  return runOne({ query: text }, options);
 }
 
 export function run(names: string[], options: Options): Promise<void> {
-  if (Boolean(options.all) === names.length > 0) throw new UsageError('Name the jobs to run, or give --all.');
+  if (Boolean(options.all) === names.length > 0) throw new UsageError('Either name the jobs to run, or give --all.');
   return names.length === 1 ? runOne({ names }, options) : runSeveral(options.all ? 'all' : { names }, options);
 }
 
 async function runOne(choice: Choice, options: Options): Promise<void> {
   const format = formatOf(options);
+  await checkWritable(options.out, 'either');
   const catalog = await chooseJobs(choice, options);
   const name = catalog.jobs[0]?.name ?? '';
   await withEngine(options, async (engine) => {
     const { outcomes } = await runOnce(catalog, engine, options);
-    await deliver(name, await answerOf(outcomes[name], catalog, engine), engine, { ...options, format });
+    const answer = await answerOf(outcomes[name], catalog, engine);
+    tell(warningLines(answer.warnings));
+    await saveSkipped(name, answer, engine.stores);
+    await writeDataset(answer.result, engine.stores, { ...options, format });
   });
 }
 
@@ -39,49 +44,51 @@ async function runSeveral(choice: Choice, options: Options): Promise<void> {
   const format = options.format ?? (out === undefined ? 'table' : 'csv');
   if (out === undefined && format !== 'table')
     throw new UsageError(`Several jobs make several ${format} files: add --out DIR.`);
+  await checkWritable(out, 'folder');
   const catalog = await chooseJobs(choice, options);
+  if (catalog.jobs.length === 0) throw new UsageError('The jobs folder has no NAME.sql or NAME.job.ts file.');
   await withEngine(options, async (engine) => {
     const { outcomes } = await runOnce(catalog, engine, options);
+    const answers = new Map<string, Answer>();
+    const waiting: { name: string; reason: string }[] = [];
+    const failed: typeof waiting = [];
     for (const { name } of catalog.jobs) {
       const outcome = outcomes[name];
-      if (options.all && outcome?.state === 'waiting') {
-        console.error(`${name} was not run: ${outcome.reason}`);
-        continue;
-      }
       try {
-        const answer = await answerOf(outcome, catalog, engine);
-        if (out === undefined) console.log(`\n${name}`);
-        await deliver(name, answer, engine, { ...options, format, out: out && join(out, `${name}.${format}`) });
+        if (options.all && outcome?.state === 'waiting') waiting.push({ name, reason: outcome.reason });
+        else answers.set(name, await answerOf(outcome, catalog, engine));
       } catch (error) {
         if (!(error instanceof PintailError)) throw error;
-        console.error(`${name} failed: ${printableLines(messageOf(error))}`);
+        failed.push({ name, reason: error.message });
         process.exitCode = Math.max(Number(process.exitCode ?? 0), exitStatusOf(error));
       }
     }
-    if (Object.values(outcomes).every(({ state }) => state === 'waiting'))
-      throw new PintailError('No job has all its tables.');
+    for (const [index, [name, answer]] of [...answers].entries()) {
+      if (out === undefined) console.log(index > 0 ? `\n${name}` : name);
+      await writeDataset(answer.result, engine.stores, {
+        ...options,
+        format,
+        out: out && join(out, `${name}.${format}`),
+      });
+      await saveSkipped(name, answer, engine.stores);
+    }
+    // These come last, where many jobs' rows cannot scroll them away.
+    tell(warningLines([...answers.values()].flatMap(({ warnings }) => warnings)));
+    tell([...reasonLines(waiting, 'did not run'), ...reasonLines(failed, 'failed')]);
+    if (waiting.length === catalog.jobs.length)
+      throw new PintailError('No job has all its tables. See which there are with "pintail tables".');
+    if (out !== undefined && !options.quiet) console.error(`Wrote ${plural(answers.size, 'file')} to ${out}.`);
   });
 }
 
-async function deliver(
-  job: string,
-  { result, warnings, skipped }: Answer,
-  { stores }: Engine,
-  options: Options,
-): Promise<void> {
-  for (const warning of warnings) console.error(`Warning: ${printableLines(warning)}`);
-  if (skipped.rows > 0) {
-    const folder = resolve('.pintail', 'skipped');
-    const files = await Promise.all(skipped.keys.map(async (key) => (await readBytes(stores.work, key)).toString()));
-    await mkdir(folder, { recursive: true });
-    // Each file has the same one-line header.
-    await writeFile(
-      join(folder, `${job}.csv`),
-      files.map((text, index) => (index === 0 ? text : text.slice(text.indexOf('\n') + 1))),
-    );
-    console.error(
-      `Skipped ${plural(skipped.rows, 'bad row')}; ${join('.pintail', 'skipped', `${job}.csv`)} has them, with reasons.`,
-    );
-  }
-  await writeDataset(result, stores, options);
+async function saveSkipped(job: string, { skipped }: Answer, { work }: Stores): Promise<void> {
+  if (skipped.rows === 0) return;
+  const file = join('.pintail', 'skipped', `${job}.csv`);
+  const texts = await Promise.all(skipped.keys.map(async (key) => (await readBytes(work, key)).toString()));
+  // Each has the same one-line header.
+  await writeTo(
+    file,
+    texts.map((text, index) => (index === 0 ? text : text.slice(text.indexOf('\n') + 1))),
+  );
+  console.error(`Skipped ${plural(skipped.rows, 'bad row')}; ${file} has them, with reasons.`);
 }

@@ -3,8 +3,9 @@ import { type PastRun, recentRuns } from '../../shared/control/history.ts';
 import { Numeral } from '../../shared/results/cell.ts';
 import { resultKeys } from '../../shared/results/publication.ts';
 import type { OutputOptions, StackOptions } from '../options.ts';
+import { reasonLines, warningLines } from '../output/notes.ts';
 import { tableText } from '../output/table.ts';
-import { dollars, plural, printableLines, quantity } from '../output/text.ts';
+import { dollars, plural, quantity } from '../output/text.ts';
 import { connect } from '../stack.ts';
 
 const RUNS_SHOWN = 10;
@@ -29,7 +30,7 @@ export async function status(options: StackOptions & OutputOptions): Promise<voi
     console.log(JSON.stringify({ jobs, lastRun: runs[0] ?? null, recentRuns: recent }, null, 2));
     return;
   }
-  const notes = jobs.flatMap(notesOf).map((note) => `${printableLines(note)}\n`);
+  const notes = notesOf(jobs).map((note) => `${note}\n`);
   const sections = [
     jobs.length > 0 ? jobsTable(jobs) : 'No job has been seen yet. Run "pintail wait".\n',
     notes.join(''),
@@ -52,16 +53,18 @@ function jobsTable(jobs: readonly JobStatus[]): string {
     shortTime(publishedAt),
     state === 'waiting' ? reason : '',
   ]);
-  return tableText(['job', 'state', 'rows', 'as of (UTC)', 'waiting because'], rows);
+  const waiting = jobs.some(({ state }) => state === 'waiting') ? ['waiting because'] : [];
+  return tableText(['job', 'state', 'rows', 'as of (UTC)', ...waiting], rows);
 }
 
-function notesOf({ name, state, reason, warnings, skippedRows, skippedAt }: JobStatus): string[] {
+function notesOf(jobs: readonly JobStatus[]): string[] {
+  const skipped = ({ name, skippedRows, skippedAt }: JobStatus): string[] =>
+    skippedAt ? [`${name} skipped ${plural(skippedRows, 'bad row')}, saved with reasons at ${skippedAt}*.csv`] : [];
+  const failed = jobs.filter(({ state }) => state === 'failed');
   return [
-    ...(state === 'failed' ? [`${name} failed: ${reason}`] : []),
-    ...(skippedAt
-      ? [`${name} skipped ${plural(skippedRows, 'bad row')}, saved with reasons at ${skippedAt}*.csv`]
-      : []),
-    ...warnings.map((warning) => `${name}: ${warning}`),
+    ...reasonLines(failed, 'failed'),
+    ...jobs.flatMap(skipped),
+    ...warningLines(jobs.flatMap(({ warnings }) => warnings)),
   ];
 }
 

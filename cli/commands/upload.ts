@@ -28,7 +28,11 @@ export async function upload(
   options: StackOptions & ReportingOptions & { wait?: boolean },
 ): Promise<void> {
   const prefix = table.replace(/\/+$/, '');
-  if (prefix.split('/').some((name) => name === '' || name.startsWith('.')) || prefix.startsWith('_')) {
+  if (
+    prefix.split('/').some((name) => name === '' || name.startsWith('.')) ||
+    prefix.startsWith('_') ||
+    (await isFile(table))
+  ) {
     throw new UsageError(
       `"${table}" cannot name a table. Write the table first, then the files: pintail upload flights 2008.csv`,
     );
@@ -56,6 +60,11 @@ export async function upload(
   const size = formatSize(sum(kept.values(), (upload) => upload.size));
   if (!options.quiet) console.error(`Uploaded ${plural(kept.size, 'file')} (${size}) to ${prefix}.`);
   if (options.wait) await waitFor(stack, options);
+}
+
+/** A file where the table belongs means that the table was left out. */
+async function isFile(path: string): Promise<boolean> {
+  return path.includes('.') && Boolean((await stat(path).catch(() => undefined))?.isFile());
 }
 
 /** A folder's files keep their paths within it, so that `year=2008/` folders survive. */

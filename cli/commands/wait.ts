@@ -8,7 +8,8 @@ import { runIdOf, runKeys } from '../../shared/run/record.ts';
 import { NOTHING_DONE, type RunStats } from '../../shared/run/stats.ts';
 import { readJsonIfPresent } from '../../shared/store/read.ts';
 import type { ReportingOptions, StackOptions } from '../options.ts';
-import { plural, printableLines } from '../output/text.ts';
+import { reasonLines, tell, warningLines } from '../output/notes.ts';
+import { plural } from '../output/text.ts';
 import { POLL_MS, Progress } from '../progress.ts';
 import { connect, type Stack } from '../stack.ts';
 
@@ -28,15 +29,17 @@ export async function waitFor(stack: Stack, options: Options): Promise<void> {
   await untilServed(stack, progress, options).finally(() => progress.clear());
 
   const [[last], heads] = await Promise.all([recentRuns(control, 1), listHeads(control)]);
-  await progress.conclude(last && last.id !== before?.id ? last : NOTHING_DONE);
+  const ran = last?.id === before?.id ? undefined : last;
+  await progress.conclude(ran ?? NOTHING_DONE);
   const inState = (wanted: string): typeof heads => heads.filter(({ state }) => state === wanted);
-  const notes = new Set(inState('ready').flatMap(({ published }) => published?.warnings ?? []));
-  for (const warning of notes) console.error(`Warning: ${printableLines(warning)}`);
+  tell(warningLines(inState('ready').flatMap(({ published }) => published?.warnings ?? [])));
   for (const { name, published } of inState('ready')) {
     if (published?.skippedRows)
       console.error(`${name} skipped ${plural(published.skippedRows, 'bad row')}; see "pintail status".`);
   }
-  for (const { name, reason = '' } of inState('failed')) console.error(`${name} failed: ${printableLines(reason)}`);
+  // Perhaps a table's name was mistyped, if the upload gave no job anything to do.
+  if (!options.quiet && !ran?.jobs.length) tell(reasonLines(inState('waiting'), 'cannot run yet'));
+  tell(reasonLines(inState('failed'), 'failed'));
   const counts = ['ready', 'waiting', 'failed'].filter((state) => inState(state).length > 0);
   if (!options.quiet)
     console.error(`Jobs: ${counts.map((state) => `${inState(state).length} ${state}`).join(', ') || 'none'}.`);

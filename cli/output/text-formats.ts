@@ -1,7 +1,7 @@
-import { type Cell, cellJson, cellText } from '../../shared/results/cell.ts';
+import { type Cell, cellJson } from '../../shared/results/cell.ts';
 import type { Format } from '../options.ts';
+import { SEPARATORS, separated } from './separated.ts';
 import { Table } from './table.ts';
-import { plural } from './text.ts';
 
 export type Batches = AsyncIterable<readonly (readonly Cell[])[]> | Iterable<readonly (readonly Cell[])[]>;
 
@@ -22,9 +22,8 @@ export function formatRows(names: readonly string[], batches: Batches, style: Te
     case 'jsonl':
       return jsonLines(names, batches);
     case 'csv':
-      return separated(names, batches, ',', style.raw);
     case 'tsv':
-      return separated(names, batches, '\t', style.raw);
+      return separated(names, batches, SEPARATORS[style.format], style.raw);
   }
 }
 
@@ -66,36 +65,4 @@ async function* json(names: readonly string[], batches: Batches): AsyncIterable<
   yield '[';
   for await (const rows of batches) yield rows.map((row) => `${count++ > 0 ? ',' : ''}\n  ${objectOf(row)}`).join('');
   yield count > 0 ? '\n]\n' : ']\n';
-}
-
-const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
-const HARMLESS = /^(?:[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|-[Ii]nfinity|-)$/;
-
-/** NULL is an empty field, and empty text is `""`. */
-async function* separated(
-  names: readonly string[],
-  batches: Batches,
-  separator: string,
-  raw = false,
-): AsyncIterable<string> {
-  const needsQuotes = new RegExp(`^$|["\r\n${separator}]`);
-  let guarded = 0;
-  const field = (cell: Cell): string => {
-    if (cell === null) return '';
-    let text = cellText(cell);
-    if (!raw && typeof cell === 'string' && FORMULA.test(text) && !HARMLESS.test(text)) {
-      guarded += 1;
-      text = `'${text}`;
-    }
-    return needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  };
-  // A lone NULL would make a blank line, which readers skip.
-  const line = (row: readonly Cell[]): string => `${row.map(field).join(separator) || '""'}\n`;
-  yield line(names);
-  for await (const rows of batches) yield rows.map(line).join('');
-  if (guarded > 0) {
-    console.error(
-      `Put ' before ${plural(guarded, 'value')} that a spreadsheet would run as a formula. Add --raw to keep them as they are.`,
-    );
-  }
 }

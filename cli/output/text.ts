@@ -8,6 +8,11 @@ export function plural(count: number, noun: string): string {
   return `${quantity(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+/** A stage's label, for showing after its role: `load flights` becomes `flights`. */
+export function stageName({ role, label }: { role: string; label: string }): string {
+  return label.startsWith(`${role} `) ? label.slice(role.length + 1) : label;
+}
+
 /** Shows control characters as escapes, so that data can neither break a line nor steer the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) =>

@@ -25,7 +25,7 @@ export async function* readCells(database: Database, query: string, expected: nu
   }
 }
 
-function toCell(value: DuckDBValue, type: DuckDBType | undefined): Cell {
+export function toCell(value: DuckDBValue, type: DuckDBType | undefined): Cell {
   if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
   if (typeof value === 'number') {
     if (!Number.isFinite(value)) return String(value);

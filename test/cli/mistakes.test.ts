@@ -27,6 +27,7 @@ it.each([
   [['sql', 'FROM till', ...DATA], 2, 'Did you mean tills?'],
   [['sql', 'SELECT amont FROM tills', ...DATA], 2, 'amount'],
   [['sql', "FROM 'monday.csv'", ...DATA], 2, 'tables, not files'],
+  [['explain', 'takigs', ...DATA], 2, 'Did you mean takings?'],
   [['tables', 'till', ...DATA], 2, 'Did you mean tills?'],
   [['report', '--out', 'jobs', ...DATA], 2, 'it is a folder'],
   [['report', '--param', 'least=1'], 2, 'need --data DIR'],

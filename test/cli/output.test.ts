@@ -117,6 +117,23 @@ it('tables shows how each table was read', async () => {
   expect(stdout).not.toContain('numbers');
 });
 
+it('explain plans a job or a query from estimates, and --analyze measures it', async () => {
+  const estimated = await embedded('explain', 'takings');
+  expect(estimated).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/^takings, with estimated sizes\n.*tills/s),
+  });
+  const measured = await embedded(
+    'explain',
+    'SELECT shop, median(amount) FROM tills GROUP BY ALL',
+    '--analyze',
+    '--format',
+    'json',
+  );
+  expect(JSON.parse(measured.stdout)).toMatchObject({ sizes: 'measured', gathers: [], stages: expect.any(Array) });
+  expect(measured.stderr).toMatch(/^Ran in /m);
+});
+
 describe('stopping early', () => {
   const leftovers = () => readdirSync(join(folder, 'tmp')).filter((name) => name.startsWith('pintail'));
 
