@@ -64,7 +64,7 @@ export async function answerJobs(
       }),
     );
   } finally {
-    for (const database of databases) database.close();
+    await Promise.all(databases.map((database) => database.close()));
   }
 }
 

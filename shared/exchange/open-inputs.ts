@@ -5,6 +5,7 @@ import { type Database, withDatabase } from '../sql/database.ts';
 import { identifier, literalList } from '../sql/quote.ts';
 import { follow, type Pointer } from '../store/pointer.ts';
 import { PARALLEL_REQUESTS } from '../store/read.ts';
+import { linkInto } from '../tasks/scratch.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import { together } from '../tasks/together.ts';
 import type { Part, StagePart } from './dataset.ts';
@@ -41,8 +42,7 @@ export async function withInputs<T>(
   );
   const { scratch: folder, resources } = context;
   const files = views.flatMap((view) => view.files).filter((file) => !file.startsWith(folder));
-  // One thread reads rows in one order, so a floating-point sum is the same every time.
-  return withDatabase({ folder, files, memoryBytes: resources.memoryBytes, threads: 1 }, async (database) => {
+  return withDatabase({ folder, files, memoryBytes: resources.memoryBytes }, async (database) => {
     for (const view of views) await database.run(view.sql);
     return use(database);
   });
@@ -68,7 +68,7 @@ async function fetchPart(
   { key, index, bytes }: StagePart,
   { stores: { work }, scratch }: ReadContext,
 ): Promise<string[]> {
-  if (!index && work.localPath) return [work.localPath(key)];
+  if (!index && work.localPath) return [await linkInto(scratch, work.localPath(key))];
   const segments = index ? await follow<Segment[]>(work, { key, range: index }) : [{ start: 0, end: bytes }];
   return fetchSegments(work, key, segments, scratch);
 }

@@ -1,53 +1,28 @@
-import { join } from 'node:path';
-import {
-  type DuckDBAppender,
-  type DuckDBConnection,
-  DuckDBInstance,
-  type DuckDBType,
-  type DuckDBValue,
-} from '@duckdb/node-api';
-import { MB } from '../sizes.ts';
+import type { DuckDBAppender, DuckDBConnection, DuckDBType, DuckDBValue } from '@duckdb/node-api';
 import type { Column } from './column.ts';
-import { literal, literalList } from './quote.ts';
+import { borrowInstance, type Confinement, type Loan } from './instances.ts';
 
-export interface DatabaseOptions {
-  /** The one folder that SQL may read, write and spill to. Without it, SQL touches no file. */
-  readonly folder?: string;
-  /** Files outside the folder that SQL may open. */
-  readonly files?: readonly string[];
-  readonly memoryBytes?: number;
-  readonly threads?: number;
-}
+let opened = 0;
 
-/** An in-memory DuckDB, confined to its task's files before any SQL of a user's can run. */
+/** An empty in-memory database, confined to its task's files. */
 export class Database {
+  private readonly catalog = `task_${++opened}`;
+
   private constructor(
-    private readonly instance: DuckDBInstance,
+    private readonly loan: Loan,
     readonly connection: DuckDBConnection,
   ) {}
 
-  static async open({
-    folder,
-    files = [],
-    memoryBytes = 512 * MB,
-    threads = 1,
-  }: DatabaseOptions = {}): Promise<Database> {
-    const instance = await DuckDBInstance.create(':memory:', {
-      threads: String(threads),
-      memory_limit: `${Math.floor(memoryBytes)}B`,
-      temp_directory: folder ? join(folder, 'spill') : '',
-      autoinstall_known_extensions: 'false',
-      autoload_known_extensions: 'false',
-    });
-    const database = new Database(instance, await instance.connect());
-    await database.run(`
-      SET GLOBAL TimeZone = 'UTC';
-      SET GLOBAL Calendar = 'gregorian';
-      ${folder ? `SET home_directory = ${literal(folder)}; SET allowed_directories = ${literalList([folder])};` : ''}
-      SET allowed_paths = ${literalList(files)};
-      SET enable_external_access = false;
-      SET lock_configuration = true;`);
-    return database;
+  static async open(confinement: Confinement = {}): Promise<Database> {
+    const loan = await borrowInstance(confinement);
+    try {
+      const database = new Database(loan, await loan.instance.connect());
+      await database.run(`ATTACH ':memory:' AS ${database.catalog}; USE ${database.catalog}`);
+      return database;
+    } catch (error) {
+      loan.giveBack({ sound: false });
+      throw error;
+    }
   }
 
   async run(sql: string, values?: DuckDBValue[]): Promise<void> {
@@ -76,9 +51,9 @@ export class Database {
 
   /** Adds rows to a table on a connection of its own, so that a query can stream meanwhile. */
   async append(table: string, fill: (appender: DuckDBAppender) => Promise<void>): Promise<void> {
-    const connection = await this.instance.connect();
+    const connection = await this.loan.instance.connect();
     try {
-      const appender = await connection.createAppender(table);
+      const appender = await connection.createAppender(table, 'main', this.catalog);
       await fill(appender);
       appender.closeSync();
     } finally {
@@ -86,17 +61,18 @@ export class Database {
     }
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    const [detached] = await Promise.allSettled([this.run(`USE memory; DETACH ${this.catalog}`)]);
     this.connection.closeSync();
-    this.instance.closeSync();
+    this.loan.giveBack({ sound: detached.status === 'fulfilled' });
   }
 }
 
-export async function withDatabase<T>(options: DatabaseOptions, use: (database: Database) => Promise<T>): Promise<T> {
-  const database = await Database.open(options);
+export async function withDatabase<T>(confinement: Confinement, use: (database: Database) => Promise<T>): Promise<T> {
+  const database = await Database.open(confinement);
   try {
     return await use(database);
   } finally {
-    database.close();
+    await database.close();
   }
 }

@@ -1,4 +1,5 @@
-import { mkdir, mkdtemp, readdir, rm } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
+import { link, mkdir, mkdtemp, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 
 const OWNER = /^pintail-task-(\d+)-/;
@@ -9,13 +10,31 @@ export async function newScratch(root: string): Promise<string> {
   return mkdtemp(join(root, `pintail-task-${process.pid}-`));
 }
 
+/** By root, the names of folders whose work ended well. Using a name again lets a DuckDB confined to it serve again. */
+const spare = new Map<string, string[]>();
+
 export async function withScratch<T>(root: string, use: (folder: string) => Promise<T>): Promise<T> {
-  const folder = await newScratch(root);
-  try {
-    return await use(folder);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  const names = spare.get(root) ?? [];
+  spare.set(root, names);
+  const name = names.pop();
+  const folder = name
+    ? await mkdir(name, { mode: 0o700 }).then(
+        () => name,
+        () => newScratch(root),
+      )
+    : await newScratch(root);
+  const result = await use(folder).finally(() => rm(folder, { recursive: true, force: true }));
+  names.push(folder);
+  return result;
+}
+
+/** A second name for a file, inside a scratch folder. Where there can be none, as on another disk, its own path. */
+export function linkInto(scratch: string, path: string): Promise<string> {
+  const name = join(scratch, randomUUID());
+  return link(path, name).then(
+    () => name,
+    () => path,
+  );
 }
 
 /** Lambda keeps its disk through crashes and timeouts. Call this only while the process has no task under way. */
