@@ -1,7 +1,7 @@
 -- Delays, air time and cancellations of each carrier on each route, month by month.
 -- key: carrier, origin, dest
 -- sort: year, month
--- chart: line of avg_arr_delay, median_arr_delay by date(year, month); title Arrival delay, in minutes
+-- chart: line of avg_arr_delay by date(year, month); title Mean arrival delay, in minutes
 -- chart: column of flights by date(year, month); title Flights each month
 WITH delays AS (
   SELECT

@@ -16,7 +16,7 @@ SELECT '${MARKUP}' AS "${MARKUP}", '${MARKUP}' AS label, 1 AS n`,
   'jobs/routes.sql': `-- key: origin, dest
 -- chart: line of n by date(year, month)
 SELECT origin, dest, 2024 AS year, month, 10 * month AS n
-FROM (VALUES ('A', 'X', 2), ('A', 'Y', 12), ('B', 'Z', 3), ('B', NULL, 1)) AS routes(origin, dest, months), range(1, 13) AS t(month)
+FROM (VALUES ('A', 'X', 2), ('A', 'Y', 14), ('B', 'Z', 3), ('B', NULL, 1)) AS routes(origin, dest, months), range(1, 15) AS t(month)
 WHERE month <= months ORDER BY ALL`,
   'jobs/sizes.sql': `-- chart: histogram of n; log x
 -- chart: ccdf of n; fit power-law, log-normal
@@ -85,6 +85,7 @@ describe.skipIf(!CHROMIUM)('in a browser', () => {
 
   it('offers only keys that exist, and draws the one that is picked', async () => {
     const [origin, dest] = ['origin', 'dest'].map((name) => job('routes').getByRole('combobox', { name }));
+    // There is no 13th or 14th month.
     expect(await marks('routes', 0, 'dot').count()).toBe(12);
     await origin!.selectOption('B');
     expect(await dest!.locator('option').allTextContents()).toEqual(['(all)', 'NULL', 'Z']);
@@ -100,11 +101,11 @@ describe.skipIf(!CHROMIUM)('in a browser', () => {
     const routes = job('routes');
     await routes.getByRole('combobox', { name: 'origin' }).selectOption('B');
     await routes.getByRole('searchbox').fill('y 2024');
-    await routes.getByRole('button', { name: 'Show 12 rows of other keys' }).click();
+    await routes.getByRole('button', { name: 'Show 14 rows of other keys' }).click();
     await routes.getByRole('button', { name: 'Next page' }).click();
-    expect(await column('routes', 5)).toEqual(['110', '120']);
+    expect(await column('routes', 5)).toEqual(['130', '140']);
     await routes.getByRole('button', { name: 'n', exact: true }).dblclick();
-    expect((await column('routes', 5)).slice(0, 4)).toEqual(['120', '110', '100', '90']);
+    expect((await column('routes', 5)).slice(0, 6)).toEqual(['140', '130', '120', '110', '100', '90']);
   });
 
   it('says what was cut, and never passes part of a key off as the whole', async () => {

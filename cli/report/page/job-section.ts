@@ -23,11 +23,11 @@ export function jobSection({ name, description, state, reason, answer }: JobRepo
     description && h('p.description', {}, description),
     reason && state !== 'running' && notice(state === 'failed' ? 'failed' : 'info', reason),
     answer && state !== 'ready' && notice('warning', 'What follows is the last answer that was published.'),
-    ...(answer ? [...caveats(name, answer), answerView(answer)] : []),
+    ...(answer ? [...caveats(answer), answerView(answer)] : []),
   );
 }
 
-function caveats(job: string, answer: AnswerReport): Child[] {
+function caveats(answer: AnswerReport): Child[] {
   const { rows, totalRows, skippedRows, shortenedValues, warnings } = answer;
   return [
     warnings.length > 0 &&
@@ -41,8 +41,9 @@ function caveats(job: string, answer: AnswerReport): Child[] {
     rows.length < totalRows &&
       notice(
         'info',
-        `Cut to ${quantity(rows.length)} of ${plural(totalRows, 'row')}: ${whatIsKept(answer)}. For more: `,
-        h('code', {}, `pintail report ${job} --max-rows ${Math.min(totalRows, 1_000_000)}`),
+        `Cut to ${quantity(rows.length)} of ${plural(totalRows, 'row')}: ${whatIsKept(answer)}. To hold more, raise `,
+        h('code', {}, '--max-rows'),
+        '.',
       ),
     shortenedValues > 0 &&
       notice('info', `Shortened, and ended with …: ${plural(shortenedValues, 'very long value')}.`),

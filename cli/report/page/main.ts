@@ -66,7 +66,10 @@ function warnings(): HTMLElement[] {
 function followScrolling(): void {
   const mark = (entries: IntersectionObserverEntry[]): void => {
     for (const { target, isIntersecting } of entries) {
-      document.querySelector(`nav a[href="#${target.id}"]`)?.classList.toggle('current', isIntersecting);
+      const link = document.querySelector<HTMLElement>(`nav a[href="#${target.id}"]`);
+      link?.classList.toggle('current', isIntersecting);
+      // On a narrow screen the links are one row, which scrolls sideways.
+      if (isIntersecting) link?.parentElement?.scrollTo({ left: link.offsetLeft - 48 });
     }
   };
   const observer = new IntersectionObserver(mark, { rootMargin: '-15% 0px -84% 0px' });

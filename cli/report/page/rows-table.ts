@@ -3,7 +3,7 @@ import type { ReportColumn, Row } from '../model.ts';
 import { type Child, fill, h, scrollingTable } from './dom.ts';
 import { valueText } from './format.ts';
 
-const PAGE_ROWS = 10;
+const PAGE_ROWS = 12;
 
 /** Rows a page at a time. A heading sorts by its column: up, down, then back to the job's own order. */
 export function rowsTable(columns: readonly ReportColumn[], given: readonly Row[]): Child[] {

@@ -84,7 +84,7 @@ function xAxis(points: readonly Point[], { kind, logX }: Chart, width: number): 
     if (points.every(({ label }) => label.length <= 10))
       return { type: isDate ? 'utc' : 'linear', ticks: places, tickFormat };
   }
-  if (isDate) return { type: 'utc', ticks: room };
+  if (isDate) return { type: 'utc', ticks: 0.8 * room };
   return {
     type: 'linear',
     ticks: room,
