@@ -5,14 +5,15 @@ import { fileURLToPath } from 'node:url';
 const thisFile = fileURLToPath(import.meta.url);
 const extension = extname(thisFile);
 const isCompiled = extension === '.js';
-const codeRoot = dirname(dirname(thisFile));
+/** Where the sources are, or else their compiled copies. */
+export const CODE_ROOT = dirname(dirname(thisFile));
 
 /** The folder of Pintail's package.json, in a checkout or an installed package. */
-export const PACKAGE_ROOT = isCompiled ? dirname(codeRoot) : codeRoot;
+export const PACKAGE_ROOT = isCompiled ? dirname(CODE_ROOT) : CODE_ROOT;
 
 /** The file of one of Pintail's modules, such as `infra/app`: the source or the compiled one, whichever is running. */
 export function ownModule(name: string): string {
-  return join(codeRoot, `${name}${extension}`);
+  return join(CODE_ROOT, `${name}${extension}`);
 }
 
 /** The arguments with which Node runs one of Pintail's modules as a program. */

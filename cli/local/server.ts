@@ -5,8 +5,8 @@ import { mkdir, mkdtemp, open, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { PintailError } from '../../shared/errors.ts';
+import { CODE_ROOT } from '../../shared/own-files.ts';
 
 /** A Python server in the background. It leads a process group, which also holds the functions that it runs. */
 export interface Server {
@@ -31,7 +31,7 @@ export interface ServerOptions {
   readonly endsWithCaller?: boolean;
 }
 
-const SERVE = fileURLToPath(new URL('serve.py', import.meta.url));
+const SERVE = join(CODE_ROOT, 'cli', 'local', 'serve.py');
 const HAS_PROC = existsSync('/proc/self');
 const START_SECONDS = 120;
 const recordIn = (folder: string) => join(folder, 'emulator.json');

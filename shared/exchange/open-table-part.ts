@@ -6,6 +6,7 @@ import { localFile, parquetRows, pathInPlace } from '../input/parquet/local-file
 import type { Column } from '../sql/column.ts';
 import { identifier } from '../sql/quote.ts';
 import { download } from '../store/read.ts';
+import { linkInto } from '../tasks/scratch.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import type { TablePart } from './dataset.ts';
 
@@ -29,7 +30,7 @@ export async function openTablePart(
   } else if (!file) {
     file = join(scratch, randomUUID());
     await download(store, key, file, { etag: part.etag });
-  }
+  } else if (part.store === 'work') file = await linkInto(scratch, file);
   const values = columns.map(({ name, type }) => `CAST(${part.select[name]} AS ${type}) AS ${identifier(name)}`);
   return { sql: `SELECT ${values.join(', ') || 'true'} FROM ${parquetRows(file, rows)}`, files: [file] };
 }
