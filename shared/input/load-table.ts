@@ -2,17 +2,18 @@ import { sum } from '../collections.ts';
 import type { Dataset } from '../exchange/dataset.ts';
 import type { Column } from '../sql/column.ts';
 import type { RunContext } from '../tasks/task.ts';
+import type { Recipe } from './load/recipe.ts';
 import type { ListSkippedTask } from './load/skipped-task.ts';
-import { type Knowledge, planColumn, recipeOf } from './plan/column-plan.ts';
+import { planColumn, recipeOf } from './plan/column-plan.ts';
 import type { Planned } from './plan/in-place.ts';
+import { identities, type Knowledge, knowledgeOf } from './plan/knowledge.ts';
 import { correct, learn, trusted } from './plan/learn.ts';
 import { loadRound, type SheetResult } from './plan/load-round.ts';
 import { type Outcome, type Problem, problemsOf } from './plan/problems.ts';
-import { Styles } from './plan/styles.ts';
 import { declarationOf } from './plan/table.ts';
 import { columnWarnings, rowWarnings, surveyWarnings } from './plan/warnings.ts';
 import { LOADER_VERSION, nameOf, type Sheet } from './sheet.ts';
-import { knowledgeOf, type TableSurvey } from './survey-table.ts';
+import type { TableSurvey } from './survey-table.ts';
 
 export interface LoadedTable {
   readonly dataset: Dataset;
@@ -48,15 +49,15 @@ export async function loadTable(
   const names = survey.columns.map(({ name }) => name).filter((name) => asked.has(name) || isChecked(name));
   const planFor = (knowledge: Knowledge): Plan => {
     const columns = names.map((name) => ({ name, type: planColumn(knowledge, name).type }));
-    const planned = knowledge.sheets
-      .filter(({ source }) => isChosen(source.key))
-      .map((sheet) => ({
-        sheet,
-        recipes: columns.map((column) => recipeOf(knowledge, sheet, column, untyped.has(column.name))),
-      }));
+    const recipesOf = (kind: Sheet): Recipe[] =>
+      columns.map((column) => recipeOf(knowledge, kind, column, untyped.has(column.name)));
+    const recipes = new Map(knowledge.kinds.map((kind) => [kind, recipesOf(kind)]));
+    const chosen = knowledge.sheets.filter(({ source }) => isChosen(source.key));
+    const planned = chosen.map((sheet) => ({ sheet, recipes: recipes.get(knowledge.kindOf(sheet)) ?? [] }));
     return { knowledge, columns, planned };
   };
 
+  const idOf = identities();
   let plan = planFor(
     knowledgeOf(
       table,
@@ -68,10 +69,7 @@ export async function loadTable(
     const { knowledge, isCorrected } = await revise(plan, results);
     const before = plan.planned;
     plan = planFor(knowledge);
-    if (
-      isCorrected ||
-      plan.planned.some(({ recipes }, at) => JSON.stringify(recipes) !== JSON.stringify(before[at]?.recipes))
-    )
+    if (isCorrected || plan.planned.some(({ recipes }, at) => idOf(recipes) !== idOf(before[at]?.recipes ?? [])))
       continue;
 
     const outcomes = plan.planned.map((file, at) => ({
@@ -90,7 +88,7 @@ export async function loadTable(
       warnings: [
         ...surveyWarnings({ table, sheets }),
         ...rowWarnings(outcomes),
-        ...columns.flatMap((column) => columnWarnings(knowledge, sheets, column)),
+        ...columnWarnings(knowledge, sheets, columns),
       ],
       skipped: problems.some(({ column }) => column === undefined)
         ? { rows: 0, keys: [] }
@@ -115,7 +113,7 @@ async function revise(
   }
   const sheets = knowledge.sheets.map((sheet) => revised.get(sheet) ?? sheet);
   const settled = new Set(isCorrected ? [] : revised.values());
-  return { knowledge: { table, sheets, styles: new Styles(table, sheets), settled }, isCorrected };
+  return { knowledge: knowledgeOf(table, sheets, settled), isCorrected };
 }
 
 async function listSkipped(

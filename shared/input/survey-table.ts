@@ -6,18 +6,19 @@ import type { Column } from '../sql/column.ts';
 import type { StoredObject } from '../store/object-store.ts';
 import type { RunContext } from '../tasks/task.ts';
 import { LIMITS } from './limits.ts';
-import { columnNames, type Knowledge, planColumn, recipeOf } from './plan/column-plan.ts';
-import { chunkSize } from './plan/cut-sheets.ts';
+import type { Field } from './load/recipe.ts';
+import { columnNames, planColumn, recipeOf } from './plan/column-plan.ts';
+import { batchCrowd, chunkSize, crowdOf } from './plan/cut-sheets.ts';
 import { describeFormat } from './plan/describe-format.ts';
 import { folderValue } from './plan/in-place.ts';
-import { bind } from './plan/origins.ts';
+import { type Knowledge, knowledgeOf } from './plan/knowledge.ts';
 import { probeTable } from './plan/probe-table.ts';
-import { Styles } from './plan/styles.ts';
 import { type Table, tableOf } from './plan/table.ts';
 import { surveyWarnings } from './plan/warnings.ts';
 import type { Probed } from './probe/probe-task.ts';
 import { unpackedSize } from './probe/probe-text.ts';
 import type { Sheet } from './sheet.ts';
+
 import { tableFormatOf } from './table-files.ts';
 
 export interface TableSurvey {
@@ -62,7 +63,7 @@ export async function surveyTable(
   const probed = await probeTable(table, files, context);
   const sheets = probed.flatMap((file) => file.sheets);
   const knowledge = knowledgeOf(table, sheets);
-  const names = columnNames(table, sheets);
+  const names = columnNames(table, knowledge.kinds);
   if (names.length === 0)
     throw new JobFailure(probed.find(({ problem }) => problem)?.problem ?? `The files of ${name} hold no columns.`);
   if (names.length > LIMITS.columns)
@@ -92,12 +93,6 @@ export async function surveyTable(
   };
 }
 
-/** What the probes alone tell. */
-export function knowledgeOf(table: Table, sheets: readonly Sheet[]): Knowledge {
-  const settled = new Set(sheets.every(({ isComplete }) => isComplete) ? sheets : []);
-  return { table, sheets, styles: new Styles(table, sheets), settled };
-}
-
 /** The parts that a load would give, with estimated sizes and nothing behind them. */
 export function estimateTable(
   survey: TableSurvey,
@@ -105,33 +100,41 @@ export function estimateTable(
 ): Dataset {
   const wanted = survey.columns.filter(({ name }) => columns.includes(name));
   const sheets = survey.files.filter(({ key }) => keys?.has(key) ?? true).flatMap((file) => file.sheets);
-  const parts = sheets.flatMap(({ source, layout, names, rows }): TablePart[] => {
-    const isParquet = layout.format === 'parquet';
-    const count = Math.ceil(
-      unpackedSize(source) / (source.member || source.compression ? chunkSize(survey.splitSize) : survey.splitSize),
-    );
-    const valueBytes = ({ type }: Column): number => (type === 'VARCHAR' || type === 'DOUBLE' ? 2 : 1) * VALUE_BYTES;
-    const bytes = isParquet ? (source.size * wanted.length) / names.length : rows * sum(wanted, valueBytes);
-    const part = { kind: 'table', store: 'input', key: source.key, select: {} } as const;
-    return Array.from({ length: count }, () => ({
-      ...part,
-      rows: Math.ceil(rows / count),
-      bytes: Math.ceil(bytes / count),
-    }));
+  const valueBytes = ({ type }: Column): number => (type === 'VARCHAR' || type === 'DOUBLE' ? 2 : 1) * VALUE_BYTES;
+  const rowBytes = sum(wanted, valueBytes);
+  const bytesOf = ({ source, types, rows }: Sheet): number =>
+    types ? (source.size * wanted.length) / types.length : rows * rowBytes;
+  const countOf = ({ source }: Sheet): number =>
+    unpackedSize(source) / (source.member || source.compression ? chunkSize(survey.splitSize) : survey.splitSize);
+  const batches = batchCrowd(
+    sheets.map((sheet) => ({ sheet })),
+    crowdOf(sheets, survey.splitSize),
+  );
+  const parts = batches.flatMap((batch): TablePart[] => {
+    const total = (amountOf: (sheet: Sheet) => number): number => sum(batch, ({ sheet }) => amountOf(sheet));
+    const count = Math.ceil(total(countOf));
+    const [rows, bytes] = [Math.ceil(total(({ rows }) => rows) / count), Math.ceil(total(bytesOf) / count)];
+    const key = batch[0]?.sheet.source.key ?? '';
+    return Array.from({ length: count }, () => ({ kind: 'table', store: 'input', key, select: {}, rows, bytes }));
   });
   return { columns: wanted, parts };
 }
 
 /** By file, for a column that no file holds as a field. */
 function folderValues(knowledge: Knowledge, column: Column): Map<string, string | null> | undefined {
+  const fields = new Map<Sheet, Field>();
+  for (const kind of knowledge.kinds) {
+    const { field, expression } = recipeOf(knowledge, kind, column, false);
+    if (expression || (field && !field.isFolder)) return undefined;
+    if (field) fields.set(kind, field);
+  }
+  if (fields.size === 0) return undefined;
   const values = new Map<string, string | null>();
   for (const sheet of knowledge.sheets) {
-    const binding = bind(knowledge.table, sheet, column.name);
-    if (!binding) continue;
-    const { field } = recipeOf(knowledge, sheet, column, false);
-    const value = field?.isFolder ? folderValue(sheet, field) : undefined;
+    const field = fields.get(knowledge.kindOf(sheet));
+    const value = field ? folderValue(sheet, field) : null;
     if (value === undefined) return undefined;
     values.set(sheet.source.key, value);
   }
-  return values.size > 0 ? values : undefined;
+  return values;
 }

@@ -117,7 +117,8 @@ describe('the cache', () => {
     const options = { folder: temporaryFolder(), sql: 'SELECT count(*) FROM t' };
     const data = dataFolder(months(count));
     await readTable(data, options);
-    const { rows, loads } = await readTable(dataFolder({ '1031.csv': 'id,v\n7,2\n' }, data), options);
+    const { rows, loads, survey } = await readTable(dataFolder({ '1031.csv': 'id,v\n7,2\n' }, data), options);
+    expect(estimateTable(survey, { columns: [] }).parts).toHaveLength(loads.length);
     expect(rows).toEqual([[count + 1]]);
     return { all: loads.length, fresh: loads.filter(({ cached }) => !cached).length };
   };

@@ -6,18 +6,10 @@ import { commonType, isLossless } from '../values/common-type.ts';
 import { type Evidence, inferType, inStyle, intendedType, merge, shapeOf } from '../values/evidence.ts';
 import { familyOf, NO_TYPE, type Reading, scaleOf } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
+import type { Knowledge } from './knowledge.ts';
 import { bind, type Found, foldersOf } from './origins.ts';
-import type { Resolved, Styles } from './styles.ts';
+import type { Resolved } from './styles.ts';
 import { declarationOf, isOpen, type Table } from './table.ts';
-
-/** All that is known of a table's files at one moment. */
-export interface Knowledge {
-  readonly table: Table;
-  readonly sheets: readonly Sheet[];
-  readonly styles: Styles;
-  /** The sheets whose ambiguous values can no longer be settled by further reading. */
-  readonly settled: ReadonlySet<Sheet>;
-}
 
 export interface ColumnPlan extends Column {
   /** No file has shown a value, so the type is text for now. */
@@ -40,12 +32,12 @@ export function columnNames(table: Table, sheets: readonly Sheet[]): string[] {
   return [...all.values()];
 }
 
-export function planColumn({ table, sheets, styles, settled }: Knowledge, name: string): ColumnPlan {
+export function planColumn({ table, kinds, styles, settled }: Knowledge, name: string): ColumnPlan {
   const declared = declarationOf(table, name);
   if (declared) return { name, type: canonicalType(declared.type), isUntyped: false };
   let evidence: Evidence = 0;
   const stored = new Set<string>();
-  for (const sheet of sheets) {
+  for (const sheet of kinds) {
     const binding = bind(table, sheet, name);
     if (!binding || !('found' in binding)) continue;
     const { found } = binding;

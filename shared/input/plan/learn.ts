@@ -75,7 +75,7 @@ export function learn(sheet: Sheet, loaded: readonly Loaded[]): Sheet {
     );
     outliers.push(...report.outliers.map((outlier) => ({ ...outlier, line: linesBefore + outlier.line })));
   }
-  return { ...known, outliers };
+  return outliers.length > (sheet.outliers?.length ?? 0) ? { ...known, outliers } : known;
 }
 
 export function withEvidence(sheet: Sheet, names: readonly string[], seen: readonly Evidence[]): Sheet {

@@ -8,6 +8,7 @@ import type { ParquetPiece } from '../parquet/load-parquet.ts';
 import { LOADER_VERSION, nameOf, type Sheet } from '../sheet.ts';
 import { batchCrowd, chunkSize, crowdOf, cutSheets } from './cut-sheets.ts';
 import { canReadInPlace, type Planned, partsInPlace } from './in-place.ts';
+import { identities } from './knowledge.ts';
 import type { Loaded } from './learn.ts';
 import type { Table } from './table.ts';
 
@@ -27,6 +28,7 @@ export async function loadRound(
 ): Promise<SheetResult[]> {
   const results = new Map<Sheet, SheetResult>(planned.map(({ sheet }) => [sheet, { loaded: [], parts: [] }]));
   const resultOf = ({ sheet }: { sheet: Sheet }): SheetResult => results.get(sheet) as SheetResult;
+  const idOf = identities();
   const crowd = crowdOf([...results.keys()], context.settings.splitSize);
   // A crowd of small Parquet files is loaded too, since each would otherwise be a map task of every job.
   const inPlace = new Set(planned.filter((file) => !crowd.has(file.sheet) && canReadInPlace(file)));
@@ -51,7 +53,7 @@ export async function loadRound(
     );
     const done = await context.tasks.run(
       `load ${table.name}`,
-      batches.map((batch) => taskOf(table, batch, context)),
+      batches.map((batch) => taskOf(table, batch, idOf, context)),
     );
     const select = Object.fromEntries(columns.map(({ name }, at) => [name, `c${at}`]));
     const rowsBefore = new Map<Sheet, number>();
@@ -77,19 +79,19 @@ export async function loadRound(
 function taskOf(
   table: Table,
   batch: readonly (Planned & { piece: Piece | ParquetPiece })[],
+  idOf: (recipes: object) => number,
   { settings }: RunContext,
 ): LoadTask {
-  const lists = new Map<string, number>();
-  const pieces = batch.map(({ piece, recipes }) => {
-    const list = JSON.stringify(recipes);
-    if (!lists.has(list)) lists.set(list, lists.size);
-    return { ...piece, recipes: lists.get(list) as number };
-  });
+  const lists = [...new Map(batch.map(({ recipes }) => [idOf(recipes), recipes])).values()];
+  const pieces = batch.map(({ piece, recipes }) => ({
+    ...piece,
+    recipes: lists.findIndex((list) => idOf(list) === idOf(recipes)),
+  }));
   return {
     kind: 'load',
     role: 'load',
     version: LOADER_VERSION,
-    recipes: [...lists.keys()].map((list) => JSON.parse(list)),
+    recipes: lists,
     pieces,
     chunkBytes: chunkSize(settings.splitSize),
     skipLimit: table.declaration.skip_bad_rows ?? 0,

@@ -36,6 +36,7 @@ export function bind(table: Table, sheet: Sheet, column: string): Binding | unde
 }
 
 export function foldersOf({ source }: Sheet): [string, string | null][] {
+  if (!source.key.includes('=')) return [];
   const folders = partitions.get(source) ?? Object.entries(partitionOf(source.key));
   partitions.set(source, folders);
   return folders;
@@ -53,9 +54,12 @@ export function find(sheet: Sheet, name: string, isLoose = false): Found | undef
   }
   const folder = foldersOf(sheet).find(([other]) => same(other) === same(name));
   if (!folder) return undefined;
-  // `month=01` is a number, though `zip=02134` is not.
-  const { shape } = spell((folder[1] ?? '').replace(/^0(\d)$/, '$1'));
-  return { origin: { name: folder[0], isFolder: true }, evidence: shape };
+  return { origin: { name: folder[0], isFolder: true }, evidence: folderShape(folder[1]) };
+}
+
+/** `month=01` is a number, though `zip=02134` is not. */
+export function folderShape(value: string | null): number {
+  return spell((value ?? '').replace(/^0(\d)$/, '$1')).shape;
 }
 
 /** By folded name, and by loosely folded name after a space. Sheets share their lists of names. */

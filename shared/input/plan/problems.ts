@@ -2,8 +2,9 @@ import { sum } from '../../collections.ts';
 import { didYouMean } from '../../nearest.ts';
 import { explain } from '../limits.ts';
 import { nameOf, type Sheet } from '../sheet.ts';
-import { type Knowledge, matters } from './column-plan.ts';
+import { matters } from './column-plan.ts';
 import type { Planned } from './in-place.ts';
+import { isEmpty, type Knowledge } from './knowledge.ts';
 import type { Placed } from './learn.ts';
 import { bind } from './origins.ts';
 import { declarationOf } from './table.ts';
@@ -40,11 +41,13 @@ export function problemsOf(knowledge: Knowledge, outcomes: readonly Outcome[]): 
       (fault) => (fault.column === column ? fault.count : 0),
     );
 
+  const checked = new Set<Sheet>();
   for (const outcome of outcomes) {
     const { sheet, placed } = outcome;
     const file = nameOf(sheet.source);
-    for (const [column, complaint] of columnComplaints(knowledge, outcome))
-      add(column, () => `${file} ${complaint()} in ${name}.table.yaml.`);
+    const complaints = checked.has(knowledge.kindOf(sheet)) ? [] : columnComplaints(knowledge, outcome);
+    checked.add(knowledge.kindOf(sheet));
+    for (const [column, complaint] of complaints) add(column, () => `${file} ${complaint()} in ${name}.table.yaml.`);
     for (const { report, linesBefore } of placed) {
       for (const { line, column, reason } of report.faults.toSorted((a, b) => a.line - b.line)) {
         const where = `${file}, ${unitOf(sheet)} ${linesBefore + line}${column === undefined ? '' : `, column ${column}`}`;
@@ -83,7 +86,7 @@ function* columnComplaints(
   for (const { name, type, field, expression } of recipes) {
     const declared = declarationOf(table, name);
     if (!declared) continue;
-    if (!field && !expression && !declared.optional && (sheet.rows > 0 || !sheet.isComplete)) {
+    if (!field && !expression && !declared.optional && !isEmpty(sheet)) {
       const sources = declared.from ? ` (looked for ${declared.from.join('; ')})` : '';
       const hint = (): string =>
         sheet.isUnnamed ? ' It seems to have no header; `names` can stand in for one.' : didYouMean(name, sheet.names);

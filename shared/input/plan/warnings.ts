@@ -5,7 +5,7 @@ import { fold, nameOf, quoted, type Sheet } from '../sheet.ts';
 import { inferType, shapeOf } from '../values/evidence.ts';
 import { familyOf, NO_TYPE } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
-import type { Knowledge } from './column-plan.ts';
+import type { Knowledge } from './knowledge.ts';
 import { bind, type Found } from './origins.ts';
 import { DOUBTS, type Outcome } from './problems.ts';
 import { delimiterOf } from './styles.ts';
@@ -29,10 +29,9 @@ export function surveyWarnings({ table, sheets }: Pick<Knowledge, 'table' | 'she
   const warnings = [...groupBy(notes, ({ note }) => note.replace(/".*"|\d+ line/s, ''))].map(
     ([, alike]) => `${filesOf(alike.map(({ sheet }) => sheet))} ${alike[0]?.note}`,
   );
-  const lists = [...new Set(sheets.map(({ names }) => names))].map((names) => new Set(names.map(fold)));
-  const all = new Map(
-    sheets.length > 0 ? [...new Set(sheets.map(({ names }) => names))].flat().map((name) => [fold(name), name]) : [],
-  );
+  const distinct = [...new Set(sheets.map(({ names }) => names))];
+  const lists = distinct.map((names) => new Set(names.map(fold)));
+  const all = new Map(distinct.flat().map((name) => [fold(name), name]));
   const partial = [...all].filter(([key]) => lists.some((names) => !names.has(key))).map(([, name]) => name);
   if (partial.length > 0 && isOpen(table)) {
     const more = partial.length > MOST_LISTED ? ` and ${partial.length - MOST_LISTED} more` : '';
@@ -58,22 +57,31 @@ export function rowWarnings(outcomes: readonly Outcome[]): string[] {
 }
 
 /** Why a column is text where it might not be, and which of its values took a guess. */
-export function columnWarnings(knowledge: Knowledge, sheets: readonly Sheet[], column: Column): string[] {
-  const notes = new Map<string, Sheet[]>();
+export function columnWarnings(knowledge: Knowledge, sheets: readonly Sheet[], columns: readonly Column[]): string[] {
+  const kinds = groupBy(sheets, knowledge.kindOf);
+  return columns.flatMap((column) => warningsOf(knowledge, kinds, column));
+}
+
+function warningsOf(knowledge: Knowledge, kinds: ReadonlyMap<Sheet, readonly Sheet[]>, column: Column): string[] {
+  const notes: { note: string; sheets: readonly Sheet[] }[] = [];
   const types = new Set<string>();
   let outlier: string | undefined;
-  for (const sheet of sheets) {
-    const binding = bind(knowledge.table, sheet, column.name);
+  for (const [kind, sheets] of kinds) {
+    const binding = bind(knowledge.table, kind, column.name);
     if (!binding || !('found' in binding)) continue;
     const { origin, evidence } = binding.found;
-    const note = noteOf(knowledge, sheet, binding.found, column);
-    if (note) notes.get(note)?.push(sheet) ?? notes.set(note, [sheet]);
+    const note = noteOf(knowledge, kind, binding.found, column);
+    if (note) notes.push({ note, sheets });
     types.add(origin.type ?? inferType(evidence));
-    const first = sheet.outliers?.findLast(({ name }) => name === origin.name);
-    if (first) outlier ??= `${quoted(first.value)} at ${nameOf(sheet.source)}, line ${first.line}`;
+    for (const { outliers, source } of column.type === 'VARCHAR' && !outlier ? sheets : []) {
+      const first = outliers?.findLast(({ name }) => name === origin.name);
+      if (first) outlier ??= `${quoted(first.value)} at ${nameOf(source)}, line ${first.line}`;
+    }
   }
-  const warnings = [...notes].map(([note, where]) => `${filesOf(where)} (column ${column.name}) ${note}.`);
-  if (column.type !== 'VARCHAR' || declarationOf(knowledge.table, column.name) || notes.size > 0) return warnings;
+  const warnings = [...groupBy(notes, ({ note }) => note)].map(
+    ([note, alike]) => `${filesOf(alike.flatMap(({ sheets }) => sheets))} (column ${column.name}) ${note}.`,
+  );
+  if (column.type !== 'VARCHAR' || declarationOf(knowledge.table, column.name) || notes.length > 0) return warnings;
   types.delete(NO_TYPE);
   const name = `${knowledge.table.name}.${column.name}`;
   if (outlier) return [`${name} is text because of ${outlier}.`];
