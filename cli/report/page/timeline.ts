@@ -4,9 +4,9 @@ import { formatSize } from '../../../shared/sizes.ts';
 import type { Role } from '../../../shared/tasks/task.ts';
 import { plural, quantity, stageName } from '../../output/text.ts';
 import type { RunReport, TaskBar } from '../model.ts';
-import { colorOf } from './charts/drawing.ts';
 import { fitted, h, legend } from './dom.ts';
 import { compact, duration } from './format.ts';
+import { colorOf } from './palette.ts';
 
 export const ROLE_COLORS: Record<Role, string> = {
   probe: colorOf(7),

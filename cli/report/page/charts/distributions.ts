@@ -1,7 +1,8 @@
 import { type BinXInputs, binX, dot, lineY, type RectYOptions, rectY, ruleY } from '@observablehq/plot';
 import { plural } from '../../../output/text.ts';
 import { compact, tickText } from '../format.ts';
-import { colorOf, type Draw } from './drawing.ts';
+import { colorOf } from '../palette.ts';
+import type { Draw } from './drawing.ts';
 import { fitCurves } from './fits.ts';
 import { logAxis, powersOfTen } from './log-axis.ts';
 import type { Point } from './points.ts';

@@ -12,11 +12,5 @@ export interface Drawing {
 
 export type Draw = (points: readonly Point[], chart: Chart) => Drawing;
 
-const PALETTE_SIZE = 8;
-
-export function colorOf(index: number): string {
-  return `var(--series-${(index % PALETTE_SIZE) + 1})`;
-}
-
 /** About how wide a character of a label is, in pixels. */
 export const CHARACTER = 7;

@@ -1,7 +1,7 @@
 import type { Chart } from '../../../../shared/catalog/chart.ts';
 import type { ReportColumn, Row } from '../../model.ts';
 import { valueText } from '../format.ts';
-import { colorOf } from './drawing.ts';
+import { colorOf } from '../palette.ts';
 
 export interface Point {
   readonly x: number | Date | string;
