@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Superseded } from '../control/superseded.ts';
-import { JobFailure, messageOf } from '../errors.ts';
+import { JobFailure, PintailError } from '../errors.ts';
 import { ObjectChanged } from '../store/object-store.ts';
 import { follow } from '../store/pointer.ts';
 import { type Assignment, attempt, type Machine, type Perform } from '../tasks/attempt.ts';
@@ -20,7 +20,10 @@ export async function work<T extends Task>(ticket: Ticket, perform: Perform<T>, 
     logger.info('Task done', { ...about, ...usage });
   } catch (error) {
     logger.error('Task failed', { ...about, error: error as Error });
-    const failure: TaskFailure = { message: messageOf(error), permanent: error instanceof JobFailure };
+    const failure: TaskFailure = {
+      message: error instanceof PintailError ? error.message : String(error),
+      permanent: error instanceof JobFailure,
+    };
     const key = `${runKeys.failures(ticket.run)}${assignment.id}/${randomUUID()}`;
     await machine.stores.work.write(key, JSON.stringify(failure));
     if (!(failure.permanent || error instanceof ObjectChanged || error instanceof Superseded)) throw error;

@@ -11,7 +11,7 @@ import { logger } from '../../shared/run/logger.ts';
 import { FORMAT_VERSION } from '../../shared/version.ts';
 import { simulatedCloud } from '../protocol/cloud.ts';
 import { Scheduler, seeded } from '../protocol/scheduler.ts';
-import { startDynamo } from '../support/dynamo.ts';
+import { startEmulator } from '../support/emulator.ts';
 import { CATALOG, FIRST_FILE } from './scenario.ts';
 
 /** Users' programs look items up by these. */
@@ -28,7 +28,7 @@ const KEYS = [
 let dynamo;
 beforeAll(async () => {
   logger.setLogLevel('SILENT');
-  dynamo = await startDynamo();
+  dynamo = await startEmulator();
 });
 afterAll(() => dynamo?.stop());
 

@@ -5,11 +5,11 @@ import { logger } from '../../shared/run/logger.ts';
 import { FORMAT_VERSION } from '../../shared/version.ts';
 import { simulatedCloud } from '../protocol/cloud.ts';
 import { Scheduler, seeded } from '../protocol/scheduler.ts';
-import { startDynamo } from '../support/dynamo.ts';
+import { startEmulator } from '../support/emulator.ts';
 import { CATALOG, FIRST_FILE, SECOND_FILE } from './scenario.ts';
 
 logger.setLogLevel('SILENT');
-const dynamo = await startDynamo();
+const dynamo = await startEmulator();
 const scheduler = new Scheduler(seeded(1));
 const cloud = await simulatedCloud(dynamo, scheduler, CATALOG);
 const { input, work, results } = cloud.stores;

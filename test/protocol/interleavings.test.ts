@@ -6,7 +6,7 @@ import { readLease } from '../../shared/control/lease.ts';
 import { readAnswer } from '../../shared/results/read-answer.ts';
 import { logger } from '../../shared/run/logger.ts';
 import { readJsonIfPresent } from '../../shared/store/read.ts';
-import { startDynamo } from '../support/dynamo.ts';
+import { startEmulator } from '../support/emulator.ts';
 import { MemoryStore } from '../support/memory-store.ts';
 import { simulatedCloud } from './cloud.ts';
 import { Scheduler, seeded } from './scheduler.ts';
@@ -30,7 +30,7 @@ let dynamo;
 const cache = new MemoryStore();
 beforeAll(async () => {
   logger.setLogLevel('SILENT');
-  dynamo = await startDynamo();
+  dynamo = await startEmulator();
 });
 afterAll(() => dynamo?.stop());
 

@@ -46,7 +46,7 @@ describe('a worker', () => {
   it('throws anything else, so that it is tried again', async () => {
     const { attempt, stored } = await worker();
     await expect(attempt(() => Promise.reject(new Error('socket hang up')))).rejects.toThrow('socket hang up');
-    expect(await stored('runs/run-1/')).toEqual([{ message: 'socket hang up', permanent: false }]);
+    expect(await stored('runs/run-1/')).toEqual([{ message: 'Error: socket hang up', permanent: false }]);
   });
 });
 

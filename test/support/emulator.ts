@@ -6,13 +6,14 @@ import { startMiniStack } from '../../cli/local/ministack.ts';
 import { stopServer } from '../../cli/local/server.ts';
 import { folderWith } from './program.ts';
 
-/** MiniStack's DynamoDB with no stack on it, for tests that call the functions' code directly. */
-export async function startDynamo() {
+/** A MiniStack with no stack on it, for tests that call the functions' code directly. */
+export async function startEmulator() {
   const folder = folderWith();
   const { endpoint } = await startMiniStack({ folder, port: 0, endsWithCaller: true });
   const newClient = () => new DynamoDBClient({ ...clientConfig({ kind: 'ministack', endpoint }), maxAttempts: 1 });
   const client = newClient();
   return {
+    endpoint,
     client,
     newClient,
     async createTable() {
