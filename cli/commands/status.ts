@@ -1,5 +1,6 @@
 import { type Head, listHeads } from '../../shared/control/head.ts';
 import { type PastRun, recentRuns } from '../../shared/control/history.ts';
+import { readLease } from '../../shared/control/lease.ts';
 import { Numeral } from '../../shared/results/cell.ts';
 import { resultKeys } from '../../shared/results/publication.ts';
 import type { OutputOptions, StackOptions } from '../options.ts';
@@ -23,14 +24,20 @@ interface JobStatus extends Pick<Head, 'name' | 'state' | 'reason'> {
 
 export async function status(options: StackOptions & OutputOptions): Promise<void> {
   const { control, resultsBucket } = await connect(options);
-  const [heads, runs] = await Promise.all([listHeads(control), recentRuns(control, RUNS_SHOWN)]);
+  const [heads, runs, lease] = await Promise.all([
+    listHeads(control),
+    recentRuns(control, RUNS_SHOWN),
+    readLease(control),
+  ]);
+  const upToDate = lease.served === lease.rings;
   const jobs = heads.map((head) => statusOf(head, resultsBucket));
   if (options.format === 'json') {
     const recent = runs.map(({ stages, bill, gathers, ...run }) => run);
-    console.log(JSON.stringify({ jobs, lastRun: runs[0] ?? null, recentRuns: recent }, null, 2));
+    console.log(JSON.stringify({ jobs, upToDate, lastRun: runs[0] ?? null, recentRuns: recent }, null, 2));
     return;
   }
-  const notes = notesOf(jobs).map((note) => `${note}\n`);
+  const behind = lease.owner ? 'A run is under way.' : 'The last run did not finish. Run "pintail wait" to catch up.';
+  const notes = [...notesOf(jobs), ...(upToDate || jobs.length === 0 ? [] : [behind])].map((note) => `${note}\n`);
   const sections = [
     jobs.length > 0 ? jobsTable(jobs) : 'No job has been seen yet. Run "pintail wait".\n',
     notes.join(''),
