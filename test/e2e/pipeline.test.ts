@@ -9,7 +9,8 @@ import { onLocalStack, startStack, type TestStack, withoutKeys } from '../suppor
 
 // One stack serves the whole file, and each test starts from where the last left it.
 
-const TAKINGS = '-- key: shop\nSELECT shop, till, sum(pence) AS pence FROM tills GROUP BY ALL ORDER BY shop, pence DESC';
+const TAKINGS =
+  '-- key: shop\nSELECT shop, till, sum(pence) AS pence FROM tills GROUP BY ALL ORDER BY shop, pence DESC';
 const STAFF = 'SELECT count(*) AS people FROM staff';
 const MONDAY = 'shop,till,pence\nnorth,1,100\nnorth,2,250\nsouth,1,70\nnorth,1,20\n';
 const TUESDAY = 'shop,till,pence\nnorth,1,300\n';

@@ -1,0 +1,61 @@
+import { GetExecutionHistoryCommand, paginateListExecutions } from '@aws-sdk/client-sfn';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { monthOfSales, SALES_JOBS, salesIn, settle, statusOf } from '../support/sales.ts';
+import { onLocalStack, startStack } from '../support/stack.ts';
+
+vi.setConfig({ testTimeout: 400_000 });
+
+const TIMEOUT_SECONDS = 8;
+
+// These tests set MiniStack's account limit, and put a proxy between it and the functions.
+describe.skipIf(onLocalStack)('on an account that allows ten functions at once', () => {
+  let stack;
+  let sales;
+  beforeAll(async () => {
+    const emulatorEnv = { LAMBDA_ACCOUNT_CONCURRENCY: '10' };
+    stack = await startStack({
+      jobs: SALES_JOBS,
+      emulatorEnv,
+      proxy: true,
+      concurrency: 16,
+      timeoutSeconds: TIMEOUT_SECONDS,
+    });
+    sales = salesIn(stack);
+  });
+  afterAll(() => stack?.stop());
+
+  it('tries again after a function times out, in each role', async () => {
+    const spared = new Set(['split', 'map', 'shuffle', 'reduce', 'sink']);
+    stack.proxy.intercept(({ role, method }) =>
+      method === 'PUT' && spared.delete(role) ? new Promise(() => {}) : undefined,
+    );
+    await sales.put('first.csv', monthOfSales(0));
+    await sales.put('second.csv', monthOfSales(1));
+    await settle(stack);
+    expect([...spared]).toEqual([]);
+    await sales.expectPublished();
+  });
+
+  it('makes a handful of runs out of 200 uploads, and loses none', async () => {
+    const before = (await statusOf(stack)).recentRuns.length;
+    await Promise.all(
+      Array.from({ length: 200 }, (_, index) => sales.put(`${index}.csv`, monthOfSales(index + 2, { rows: 6 }))),
+    );
+    await vi.waitFor(sales.expectPublished, { timeout: 300_000, interval: 1000 });
+    await settle(stack);
+    expect((await statusOf(stack)).recentRuns.length - before).toBeLessThanOrEqual(5);
+
+    let throttled = 0;
+    for await (const { executions } of paginateListExecutions(
+      { client: stack.sfn },
+      { stateMachineArn: stack.outputs.StateMachine },
+    )) {
+      for (const { executionArn, status } of executions!) {
+        expect(['SUCCEEDED', 'RUNNING']).toContain(status);
+        const { events } = await stack.sfn.send(new GetExecutionHistoryCommand({ executionArn }));
+        throttled += Number(JSON.stringify(events).includes('TooManyRequestsException'));
+      }
+    }
+    expect(throttled).toBeGreaterThan(0);
+  });
+});
