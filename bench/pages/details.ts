@@ -1,0 +1,167 @@
+import { formatDollars } from '../../shared/cost/format-dollars.ts';
+import { formatSize } from '../../shared/sizes.ts';
+import type { Results } from '../results.ts';
+import { Figures } from './figures.ts';
+import { code, fixed, millions, percent, seconds, table, times } from './markdown.ts';
+
+const SYSTEMS = ['Pintail', 'DuckDB', 'Spark'];
+
+/** The table of each measure, by its name. */
+export function details(results: Results): Record<string, string> {
+  const tables: Record<string, (figures: Figures) => string> = {
+    'one-job': sideBySide,
+    'all-jobs': allJobs,
+    tpch: sideBySide,
+    refresh,
+    emulator,
+    series,
+    skew,
+    planning,
+  };
+  return Object.fromEntries(
+    Object.entries(tables).map(([measure, tableOf]) => {
+      const figures = new Figures(results, measure);
+      return [measure, figures.subjects.length > 0 ? `${tableOf(figures)}\n\n${figures.runs}` : figures.runs];
+    }),
+  );
+}
+
+export function setup(results: Results): string {
+  const { processor, cores, memoryGb, system, node, duckdb, spark, input } = results.setup;
+  const flights =
+    input === 'reference'
+      ? 'the US flights of January to April 2008, a month in each file'
+      : 'the nycflights13 sample, once in each file';
+  const startUp = seconds(new Figures(results, 'all-jobs').median('all', 'Spark', 'startUpSeconds'));
+  return `Measured on ${results.date}, on ${cores} cores of ${processor} with ${memoryGb} GB of memory (${system}), with Node ${node}, DuckDB ${duckdb} and Spark ${spark}. The flights are ${flights}, repeated under other leap years. Spark's start-up, which no figure includes, took ${startUp}.`;
+}
+
+function sideBySide(figures: Figures): string {
+  const row = (name: string, [ours = 0, duckdb = 0, spark = 0]: number[]): string[] => [
+    name,
+    ...[ours, duckdb, spark].map(seconds),
+    times(ours / duckdb),
+    times(spark / ours),
+  ];
+  return table(
+    ['', ...SYSTEMS, 'Pintail ÷ DuckDB', 'Spark ÷ Pintail'],
+    [
+      ...figures.subjects.map((subject) =>
+        row(
+          code(subject),
+          SYSTEMS.map((system) => figures.median(subject, system)),
+        ),
+      ),
+      row(
+        '**Geometric mean**',
+        SYSTEMS.map((system) => figures.geometricMean(system)),
+      ),
+    ],
+  );
+}
+
+function allJobs(figures: Figures): string {
+  const row = (name: string, system: string): string[] => [
+    name,
+    seconds(figures.median('all', system)),
+    seconds(figures.median('all', system, 'loadSeconds')),
+  ];
+  const rows = [
+    row('Pintail', 'Pintail'),
+    row('DuckDB, loading into a table once', 'DuckDB'),
+    row('Spark, caching its input', 'Spark'),
+  ];
+  return table(['', 'Time', 'Of which loading'], rows);
+}
+
+function refresh(figures: Figures): string {
+  const rows = figures.subjects.map((subject) => {
+    const of = (figure: string): number => figures.median(subject, 'Pintail', figure);
+    return [
+      subject === 'together' ? 'All that combine, in one run' : code(subject),
+      seconds(of('firstSeconds')),
+      seconds(of('seconds')),
+      percent(of('seconds') / of('firstSeconds')),
+      `${formatDollars(of('firstDollars'))}, then ${formatDollars(of('dollars'))}`,
+    ];
+  });
+  return table(['Jobs', 'First run', 'Refresh', 'Share', "At AWS's prices"], rows);
+}
+
+function emulator(figures: Figures): string {
+  const of = (figure: string): number => figures.median('all', 'Pintail', figure);
+  const rest = of('seconds') - of('sinkSeconds') - of('computeSeconds');
+  return table(
+    [
+      'Upload finished to answers ready',
+      'Load, map, shuffle and reduce',
+      'Sink',
+      'Quiet period, split and dispatch',
+      'Items written',
+    ],
+    [[...[of('seconds'), of('computeSeconds'), of('sinkSeconds'), rest].map(seconds), fixed(of('items'), 0)]],
+  );
+}
+
+function series(figures: Figures): string {
+  const rows = figures.subjects
+    .toSorted((a, b) => a.localeCompare(b, 'en', { numeric: true }))
+    .map((subject) => {
+      const of = (figure: string): number => figures.median(subject, 'Pintail', figure);
+      return [
+        code(subject.split(' ')[0] ?? ''),
+        `${millions(of('rows'))} (${formatSize(of('bytes'))})`,
+        ...SYSTEMS.map((system) => seconds(figures.median(subject, system))),
+        fixed(of('peakMb'), 0, ' MB'),
+        fixed(of('largestReducerRows'), 0),
+      ];
+    });
+  return table(['Job', 'Rows', ...SYSTEMS, "Pintail's peak memory", 'Rows of the largest reducer'], rows);
+}
+
+function skew(figures: Figures): string {
+  const rows = figures.subjects.map((subject) => [
+    subject === 'hot' ? 'One holds half the rows' : 'Even',
+    seconds(figures.median(subject, 'Pintail')),
+    fixed(figures.median(subject, 'Pintail', 'largestReducerRows'), 0),
+  ]);
+  return table(['Keys', 'Time', 'Rows of the largest reducer'], rows);
+}
+
+function planning(figures: Figures): string {
+  const of = (figure: string, unit = ''): string => fixed(figures.median('listing', 'Pintail', figure), 0, unit);
+  return table(
+    [`${of('files')} files, ${of('tasks')} tasks`, 'Reached', 'Limit'],
+    [
+      ['Longest turn of the split function', of('longestSeconds', ' s'), '900 s'],
+      ['Peak memory', of('peakMb', ' MB'), '3,008 MB'],
+      ['Largest state payload', of('stepBytes', ' bytes'), '256 KB'],
+      ["Largest task's payload", of('ticketBytes', ' bytes'), '256 KB'],
+      ['Tasks in one map, whose results take 4 bytes each', of('largestMap'), '65,536'],
+      ['Waves, of under 50 history events each', of('waves'), '500'],
+      ['Largest checkpoint or task list', of('largestObjectMb', ' MB'), '512 MB'],
+      ["Largest task's input", of('largestInputMb', ' MB'), '300 MB'],
+    ],
+  );
+}
+
+/** Each experiment's chart, and its ways side by side. */
+export function experiments(figures: Figures): Record<string, string> {
+  const blocks = figures.subjects.map((subject) => {
+    const cells = figures.cellsOf(subject);
+    const row = (name: string, figure: string, show: (value: number) => string): string[] => [
+      name,
+      ...cells.map(([system]) => show(figures.median(subject, system, figure))),
+    ];
+    const plans = cells.map(([, { plan = [] }]) => plan.join('<br>'));
+    const rows = [
+      row('Tasks run', 'tasks', (value) => fixed(value, 0)),
+      row('Written by stages', 'exchangedMb', (value) => fixed(value, 1, ' MB')),
+      row("At AWS's prices", 'dollars', formatDollars),
+      ['Plan', ...plans.map((plan, at) => (at > 0 && plan === plans[0] ? 'the same' : plan))],
+    ];
+    const chart = `![Seconds for each way](images/bench-${subject}.svg)`;
+    return [subject, `${chart}\n\n${table(['', ...cells.map(([system]) => system)], rows)}`];
+  });
+  return { ...Object.fromEntries(blocks), experiments: figures.runs };
+}
