@@ -108,6 +108,15 @@ describe('limits', () => {
     expect(messages).toEqual([expect.stringContaining('t/a.csv, line 30002: a record is longer than 16 MB')]);
   });
 
+  test('hundreds of columns may all need respelling', async () => {
+    const row = (cell) => Array.from({ length: 400 }, (_, at) => cell(at)).join(';');
+    const content = [row((at) => `c${at}`), row((at) => `${at},5`), row(() => '0,25')].join('\n');
+    expect((await readFile(content, { sql: 'SELECT c0, c399 FROM t' })).rows).toEqual([
+      [0.5, 399.5],
+      [0.25, 0.25],
+    ]);
+  });
+
   test('a thousand columns load, and more than the limit are refused', async () => {
     const table = (width) =>
       ['c', ''].map((prefix) => Array.from({ length: width }, (_, at) => prefix + at).join()).join('\n');

@@ -43,6 +43,13 @@ describe('JSON Lines', () => {
     },
   );
 
+  test('may hold the NaN and Infinity that Python writes', async () => {
+    expect((await json('{"x":NaN,"s":"NaN"}\n{"x":-Infinity,"s":"a"}')).rows).toEqual([
+      [null, 'NaN'],
+      [-Infinity, 'a'],
+    ]);
+  });
+
   test('mix with CSV in one table', async () => {
     const { rows } = await readTable(dataFolder({ 'a.csv': 'id,v\n1,2\n', 'b.ndjson': '{"V":0.5,"id":2}' }));
     expect(rows).toEqual([

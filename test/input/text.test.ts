@@ -27,6 +27,10 @@ describe('the same rows come from a file with', () => {
     ['every field quoted', '"id","name","amount"\n"1","José","1.5"\n"2","Li, Bo","-20"\n"3","Eve",""\n'],
     ['single quotes', "'id','name','amount'\n1,'José',1.5\n2,'Li, Bo',-20\n3,'Eve',\n"],
     ['spaces after separators', 'id, name, amount\n1, José, 1.5\n2, "Li, Bo", -20\n3, Eve, \n'],
+    [
+      'spaces after the separators before unquoted fields',
+      'id, name, amount\n1, José, 1.5\n2,"Li, Bo", -20\n3, Eve,\n',
+    ],
     ['a title', `Sales in 2024\n${CLEAN}`],
     ['a title from a spreadsheet', `Sales,,\n,,\n${CLEAN}`],
     ['export details', `Exported:,2024-01-01\nBy:,Ann\n\n${CLEAN}`],

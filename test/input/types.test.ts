@@ -40,6 +40,11 @@ test.each([
   expect([types.v, rows.flat(), messages]).toEqual([type, expected, []]);
 });
 
+test('amounts with a currency stay text, with a warning', async () => {
+  const { rows, warnings } = await readFile(column(['£512', '£23,705']), { sql });
+  expect([rows.flat(), warnings]).toEqual([['£512', '£23,705'], [expect.stringContaining('was kept as text')]]);
+});
+
 test('times with offsets are instants', async () => {
   const content = column(['2024-01-01T12:00:00Z', '2024-01-01 14:00:00+02:00', '2024-01-01T07:00-0500']);
   const inferred = await readFile(content, { sql: 'SELECT DISTINCT v::VARCHAR FROM t' });
@@ -105,6 +110,7 @@ describe('declared columns', () => {
     ['integer', ['007', '-10.00', '1e3', '1,000', 'NA'], [7, -10, 1000, 1000, null]],
     ['"decimal(5,2)"', ['1.5', '2', '3.250'], ['1.50', '2.00', '3.25']],
     ['hugeint', ['170141183460469231731687303715884105727'], [2n ** 127n - 1n]],
+    ['double', ['(1,234.5)', '2-', '１２'], [-1234.5, -2, 12]],
     ['boolean', ['1.00', '0', 'Yes', 'f'], [true, false, true, false]],
     ['date', ['20240131', '1/31/2024 0:00', '31-Jan-24'], ['2024-01-31', '2024-01-31', '2024-01-31']],
     ['{ type: date, format: "%Y week %j" }', ['2024 week 032'], ['2024-02-01']],
@@ -123,6 +129,7 @@ describe('declared columns', () => {
     ['"decimal(5,2)"', '1.234', 'type: double'],
     ['double', '1_000', 'nulls: ["1_000"]'],
     ['date', '2024-01-01 12:30:00', 'type: timestamp'],
+    ['double', '$5', 'type: text'],
     ['boolean', '2', 'type: text'],
   ])('%s refuses %s', async (type, value, advice) => {
     const { messages } = await readFile(column([value]), { yaml: `columns: { v: ${type} }` });

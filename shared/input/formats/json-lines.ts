@@ -22,7 +22,7 @@ export function* jsonRows(text: string, keys: Keys, withEvidence: boolean): Gene
     forEachMember(json, (key, value) => {
       const place = keys.placeOf(key);
       if (fields[place] !== undefined) repeated = key;
-      const field = value === 'null' ? null : value[0] === '"' ? unquote(value) : value;
+      const field = value === 'null' || value === 'NaN' ? null : value[0] === '"' ? unquote(value) : value;
       fields[place] = field;
       if (withEvidence) evidence[place] = value[0] === '"' ? shapeOfString(field ?? '') : structureOf(value);
     });
@@ -35,7 +35,8 @@ function faultOf(json: string): string | undefined {
   if (json.length > 2 * LIMITS.nesting && isTooDeep(json))
     return `the JSON is nested over ${LIMITS.nesting} deep, the limit`;
   try {
-    JSON.parse(json);
+    // Python writes these, though JSON has no such values.
+    JSON.parse(json.includes('NaN') || json.includes('Infinity') ? json.replace(/\b(NaN|Infinity)\b/g, '0') : json);
     return undefined;
   } catch (error) {
     return `the line is not valid JSON (${messageOf(error).replace(/, .*is not valid JSON$/s, '')})`;

@@ -30,10 +30,14 @@ export function sniffCsv(text: string, hints: Hints, fileName: string): CsvGuess
   const isSingleQuoted = (cell: string): boolean => /^'.*'$/.test(cell);
   const header = rows[0]?.cells ?? [];
   const quote = hints.quote ?? (header.length > 1 && header.every(isSingleQuoted) ? "'" : '"');
-  const isPadded = ({ cells, text }: CsvRecord): boolean =>
-    cells.length > 1 &&
-    text.split(`${dialect.delimiter} `).length >= filledWidth(cells) &&
-    text.includes(`${dialect.delimiter} `);
+  const isPadded = ({ text }: CsvRecord): boolean => {
+    const [, ...fields] = text
+      .split(dialect.quote || '\n')
+      .filter((_, at) => at % 2 === 0)
+      .join('')
+      .split(dialect.delimiter);
+    return fields.some((field) => field.startsWith(' ')) && fields.every((field) => /^( |$)/.test(field));
+  };
   return guess({
     delimiter: dialect.delimiter,
     quote,

@@ -28,22 +28,20 @@ export async function findBadValues(
 ): Promise<string | undefined> {
   const { database, report, skipping } = conversion;
   const checks = conversion.bound.columns.flatMap((column) => checksOf(column, typed, misfits, conversion));
-  const failed: { check: Check; position: number; found: string; count: number }[] = [];
-  for (const check of checks) {
-    const [first] = await database.rows<{ position: number; found: string; count: number }>(`
-      SELECT min(position)::DOUBLE AS position, arg_min(found, position) AS found, count(*)::DOUBLE AS count
-      FROM (SELECT position, ${check.sql} AS found FROM ${typed}) WHERE found IS NOT NULL`);
-    if (first?.count) failed.push({ check, ...first });
-  }
+  if (checks.length === 0) return undefined;
+  const firsts = await database.rows<{ which: number; position: number; found: string; count: number }>(`
+    SELECT which, min(position)::DOUBLE AS position, arg_min(found, position) AS found, count(*)::DOUBLE AS count
+    FROM (SELECT position, unnest([${[...checks.keys()]}]) AS which, unnest([${checks.map(({ sql }) => sql)}]) AS found FROM ${typed})
+    WHERE found IS NOT NULL GROUP BY which ORDER BY position, which`);
+  const failed = firsts.map(({ which, ...first }) => ({ check: checks[which] as Check, ...first }));
   if (failed.length === 0) return undefined;
 
-  failed.sort((a, b) => a.position - b.position);
   const places = await rows.locate(failed.map(({ position }) => position));
   for (const [at, { check, position, found, count }] of failed.entries()) {
     const reason = await check.reason(found, position);
     addFault(report, { line: places[at]?.line ?? 0, column: check.column.name, reason }, count);
   }
-  const isBad = failed.map(({ check }) => `${check.sql} IS NOT NULL`).join(' OR ');
+  const isBad = `coalesce(${failed.map(({ check }) => check.sql)}) IS NOT NULL`;
   if (!skipping) return isBad;
 
   const bad = await database.rows<{ position: number; found: (string | null)[] }>(`

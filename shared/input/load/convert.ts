@@ -2,11 +2,11 @@ import { messageOf } from '../../errors.ts';
 import type { Database } from '../../sql/database.ts';
 import { literal } from '../../sql/quote.ts';
 import { storable } from '../../sql/storage-type.ts';
-import { fold } from '../sheet.ts';
+
 import { valueSql } from '../values/reading.ts';
 import { findBadValues } from './bad-values.ts';
 import type { Bound } from './bind-recipes.ts';
-import { buildDictionary } from './dictionary.ts';
+import { respellUnusual } from './dictionary.ts';
 import type { Field, Rows } from './recipe.ts';
 import type { BadRow, Report } from './report.ts';
 
@@ -67,28 +67,29 @@ export async function convert(rows: Rows, file: string, conversion: Conversion):
 
 async function convertCarefully(rows: Rows, file: string, conversion: Conversion): Promise<number> {
   const { database, bound, report, skipping } = conversion;
-  const values: string[] = [];
-  const joins: string[] = [];
-  const misfits = new Set<number>();
-  for (const [at, { name, reading }] of bound.fields.entries()) {
-    const isTrusted = reading.isNative || (reading.type === 'VARCHAR' && !reading.isWatched);
-    const dictionary = isTrusted ? undefined : await buildDictionary(database, `s${at}`, reading, `d${at}`);
-    if (dictionary?.shape) addShape(report, name, dictionary.shape);
-    if (dictionary?.hasEntries) joins.push(`LEFT JOIN d${at} ON d${at}.text = s${at}`);
-    values.push(`${valueSql(`s${at}`, reading, dictionary?.hasEntries ? `d${at}.value` : 'NULL')} AS v${at}`);
-    if (!dictionary?.misfit) continue;
-    misfits.add(at);
-    values.push(`CASE WHEN d${at}.is_bad THEN s${at} END AS bad${at}`);
-    if (reading.isFirm || report.outliers.some((outlier) => outlier.name === name)) continue;
-    const [place] = await rows.locate([dictionary.misfit.position]);
-    report.outliers.push({ name, line: place?.line ?? 0, value: dictionary.misfit.value.slice(0, 100) });
+  const { shapes, tables, fields, misfits } = await respellUnusual(
+    database,
+    bound.fields.map(({ reading }) => reading),
+  );
+  const fieldAt = (at: number): Field => bound.fields[at] as Field;
+  const known = new Map(report.shapes);
+  for (const [at, shape] of shapes) known.set(fieldAt(at).name, (known.get(fieldAt(at).name) ?? 0) | shape);
+  report.shapes = [...known];
+  const named = new Set(report.outliers.map(({ name }) => name));
+  const outliers = misfits.filter(({ field }) => !fieldAt(field).reading.isFirm && !named.has(fieldAt(field).name));
+  const places = await rows.locate(outliers.map(({ position }) => position));
+  for (const [at, { field, value }] of outliers.entries()) {
+    report.outliers.push({ name: fieldAt(field).name, line: places[at]?.line ?? 0, value: value.slice(0, 100) });
   }
-  const typed = `(SELECT ${list(['raw.rowid AS position', ...values])} FROM raw ${joins.join(' ')})`;
-  const order = joins.length > 0 ? ' ORDER BY position' : '';
 
-  const isBad = await findBadValues(rows, typed, misfits, conversion);
-  const columns = bound.columns.map(({ sql, expression }) => (expression && isBad ? `TRY(${sql})` : sql));
-  return write(database, bound, columns, `${typed}${skipping && isBad ? ` WHERE NOT (${isBad})` : ''}${order}`, file);
+  const values = bound.fields.map(
+    ({ reading }, at) => `${valueSql(`s${at}`, reading, fields.has(at) ? `r${at}` : 'NULL')} AS v${at}`,
+  );
+  const columns = ['raw.rowid AS position', ...values, ...misfits.map(({ field }) => `bad${field}`)];
+  const typed = `(SELECT ${list(columns)} FROM ${['raw', ...tables].join(' POSITIONAL JOIN ')})`;
+  const isBad = await findBadValues(rows, typed, new Set(misfits.map(({ field }) => field)), conversion);
+  const results = bound.columns.map(({ sql, expression }) => (expression && isBad ? `TRY(${sql})` : sql));
+  return write(database, bound, results, skipping && isBad ? `${typed} WHERE NOT (${isBad})` : typed, file);
 }
 
 async function write(
@@ -106,12 +107,6 @@ async function write(
     `COPY (SELECT ${list(columns)} FROM ${from}) TO ${literal(file)} (${PARQUET}, USE_TMP_FILE false)`,
   );
   return Number(result?.Count);
-}
-
-function addShape({ shapes }: Report, name: string, shape: number): void {
-  const known = shapes.find(([other]) => fold(other) === fold(name));
-  if (known) known[1] |= shape;
-  else shapes.push([name, shape]);
 }
 
 function list(items: readonly string[]): string {

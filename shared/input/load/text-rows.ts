@@ -29,6 +29,7 @@ export function parsedRows(
 ): Rows {
   const wanted = [...new Map(origins.map((origin) => [fold(origin.name), origin])).values()];
 
+  const columns = new Map(wanted.map(({ name }, at) => [fold(name), at + 1]));
   const descriptor = openSync(file, 'w');
   let [count, keys, text] = [0, -1, ''];
   let places: number[] = [];
@@ -61,7 +62,7 @@ export function parsedRows(
   return {
     from: readCsv(file, wanted.length + 1, dialect),
     count,
-    field: ({ name }) => `c${wanted.findIndex((origin) => fold(origin.name) === fold(name)) + 1}`,
+    field: ({ name }) => `c${columns.get(fold(name))}`,
     locate: async (positions) => locate(chunk, parser, positions),
   };
 }

@@ -51,7 +51,8 @@ export async function localFile(
     throw new Unreadable('is a truncated or corrupt Parquet file (it has no footer).');
   if (inPlace) return inPlace;
 
-  const path = join(scratch, randomUUID());
+  // DuckDB names this path when it meets a damaged page.
+  const path = join(scratch, `${randomUUID()}-${key.replace(/[^\w.-]/g, '_').slice(-100)}`);
   const file = await open(path, 'w');
   const fetch = async (range: ByteRange): Promise<void> => {
     let position = range.start;

@@ -67,7 +67,9 @@ export function learn(sheet: Sheet, loaded: readonly Loaded[]): Sheet {
   let known = sheet;
   for (const { report, linesBefore } of trusted(sheet, loaded).placed) {
     if (report.names) known = withEvidence(known, report.names, []);
-    const fields = report.shapes.filter(([name]) => known.names.some((other) => fold(other) === fold(name)));
+    // A folder's shape is known from its name.
+    const names = new Set(report.shapes.length > 0 ? known.names.map(fold) : []);
+    const fields = report.shapes.filter(([name]) => names.has(fold(name)));
     known = withEvidence(
       known,
       fields.map(([name]) => name),

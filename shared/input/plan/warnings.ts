@@ -93,6 +93,9 @@ function noteOf({ table, styles }: Knowledge, sheet: Sheet, found: Found, { name
   if (shape === 0 || shape & Shape.TEXT) return undefined;
   const { doubt, decimal } = styles.of(sheet, found);
   const family = familyOf({ type });
+  if (family === 'text' && shape & Shape.DECORATED && !declarationOf(table, name)) {
+    return 'was kept as text, since it has numbers written like $5, 5% or (5). A table file can convert it, by `type` or `from`';
+  }
   if (family === 'text')
     return doubt && !declarationOf(table, name) ? `was kept as text, since it ${DOUBTS[doubt]}` : undefined;
   if (

@@ -5,6 +5,22 @@ const GROUPED = /^([1-9]\d{0,2}([,.'’ \u00a0\u202f])\d{3}(?:\2\d{3})*)(?:([.,]
 const INT64 = 2n ** 63n;
 
 export function spellNumber(text: string): Spelling | undefined {
+  return signed(text) ?? decorated(text);
+}
+
+/** A declared column takes `(5)` and `5-` for -5. It does not take `$5` or `5%`, which would lose their unit. */
+function decorated(text: string): Spelling | undefined {
+  const narrow = text.normalize('NFKC').replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
+  const bare = narrow.replace(/^(-?)\p{Sc} ?| ?[\p{Sc}%]$/u, '$1');
+  const spelling = bare === text ? undefined : signed(bare);
+  if (!spelling) return undefined;
+  const shape = Shape.LOOSE | Shape.DECORATED;
+  return bare === narrow
+    ? { ...spelling, shape: spelling.shape | shape }
+    : { shape: shape | Shape.NUMBER, canonical: () => undefined };
+}
+
+function signed(text: string): Spelling | undefined {
   const isNegative = text[0] === '-' || text[0] === '−';
   const sign = isNegative ? '-' : '';
   const digits = isNegative || text[0] === '+' ? text.slice(1) : text;

@@ -23,6 +23,8 @@ export const Shape = {
   EITHER_ORDER: 1 << 16,
   /** Fits a declared type, but infers text, since converting it would lose or guess something: `02134`, `1/2/24`. */
   LOOSE: 1 << 17,
+  /** A number as accountants write it, or with a currency or a percent sign. Always LOOSE too. */
+  DECORATED: 1 << 18,
 } as const;
 
 /** How a file writes what can be read in two ways. */
