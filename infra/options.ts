@@ -9,7 +9,7 @@ import { parseSize } from '../shared/sizes.ts';
 import type { PintailOptions } from './props.ts';
 import { findTarget, type Target } from './target.ts';
 
-// Context from the command line is always text, so each option also accepts its text form.
+// Context from the command line is always text, so numbers and flags also accept their text form.
 const whole = (min: number, max = Number.MAX_SAFE_INTEGER) => z.coerce.number().int().min(min).max(max);
 const flag = z.union([z.boolean(), z.stringbool()], 'expected true or false');
 const size = (min: number) =>

@@ -1,4 +1,4 @@
-import { type EventPattern, Rule, RuleTargetInput } from 'aws-cdk-lib/aws-events';
+import { EventField, type EventPattern, Rule, RuleTargetInput } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction, SfnStateMachine } from 'aws-cdk-lib/aws-events-targets';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -16,10 +16,11 @@ export class Rules extends Construct {
     super(scope, 'Rules');
   }
 
-  /** An event is only a doorbell: the run looks for itself, so nothing of the event is passed on. */
+  /** An event is only a doorbell: the run looks for itself. The id is for LocalStack, which names the execution by it. */
   ringOn(id: string, eventPattern: EventPattern): Rule {
     const { stateMachine, deadLetterQueue } = this;
-    const target = new SfnStateMachine(stateMachine, { input: RuleTargetInput.fromObject({}), deadLetterQueue });
+    const input = RuleTargetInput.fromObject({ id: EventField.eventId });
+    const target = new SfnStateMachine(stateMachine, { input, deadLetterQueue });
     return new Rule(this, id, { eventPattern, targets: [target] });
   }
 

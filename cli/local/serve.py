@@ -1,10 +1,11 @@
 """Runs a Python server's module, and ends its whole process group once any of the paths is gone.
 
-So removing a project's folder leaves nothing running.  Usage: serve.py MODULE PATH...
+So removing a project's folder leaves no process and no temporary file.  Usage: serve.py MODULE PATH...
 """
 
 import os
 import runpy
+import shutil
 import signal
 import sys
 import threading
@@ -14,6 +15,7 @@ import time
 def end_without(paths):
     while all(map(os.path.exists, paths)):
         time.sleep(1)
+    shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
     os.killpg(0, signal.SIGKILL)
 
 

@@ -18,6 +18,16 @@ const NORTH = [
   { shop: 'north', till: 1, pence: 420 },
   { shop: 'north', till: 2, pence: 250 },
 ];
+const FLIGHT_JOBS = [
+  'top-airports',
+  'top-carriers',
+  'weekdays',
+  'origin-carriers',
+  'origin-destinations',
+  'route-carriers',
+  'route-delay',
+  'airline-delays',
+];
 const LIKE_LAMBDA = fileURLToPath(new URL('../support/like-lambda.cjs', import.meta.url));
 const PATIENTLY = { timeout: 100_000, interval: 250 };
 
@@ -76,8 +86,10 @@ describe('a small stack', () => {
     await settle();
   });
 
-  test('a deployment alone takes effect: here the built-in jobs replace ours, whose items go', async () => {
-    await stack.redeploy({ jobs: undefined, splitSize: '16MB', reducers: 2 });
+  test('a deployment alone takes effect: here built-in jobs replace ours, whose items go', async () => {
+    const files = [...FLIGHT_JOBS.map((job) => `${job}.sql`), 'flights.table.yaml', 'airlines.table.yaml'];
+    const jobs = Object.fromEntries(files.map((name) => [name, readFileSync(`jobs/flights/${name}`, 'utf8')]));
+    await stack.redeploy({ jobs, splitSize: '16MB', reducers: 2 });
     await expect.poll(() => stack.items(), PATIENTLY).toEqual([]);
   });
 });
@@ -98,16 +110,7 @@ describe.runIf(hasReference)('2.39 million real flights', () => {
       .split('\n')
       .map((line) => Object.fromEntries(Object.entries(JSON.parse(line)).map(([name, value]) => [name, near(value)])));
 
-  test.each([
-    'top-airports',
-    'top-carriers',
-    'weekdays',
-    'origin-carriers',
-    'origin-destinations',
-    'route-carriers',
-    'route-delay',
-    'airline-delays',
-  ])('the items of %s are the independent answer', async (job) => {
+  test.each(FLIGHT_JOBS)('the items of %s are the independent answer', async (job) => {
     expect((await stack.items(job)).map(withoutKeys)).toEqual(expectedRows(job));
   });
 

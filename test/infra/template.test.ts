@@ -9,7 +9,8 @@ function accessOf(name: string): Record<string, string> {
   const statements = all('IAM::Policy', name).flatMap((policy) => policy.Properties.PolicyDocument.Statement);
   const actions: Record<string, string[]> = {};
   for (const { Action, Resource } of statements) {
-    for (const key of [Resource].flat().map((each) => flatten(each))) actions[key] = [actions[key] ?? [], Action].flat();
+    for (const key of [Resource].flat().map((each) => flatten(each)))
+      actions[key] = [actions[key] ?? [], Action].flat();
   }
   const brief = (names: string[]) => names.map((action) => action.split(':')[1]).sort();
   return Object.fromEntries(

@@ -17,7 +17,10 @@ try {
   console.error(`Testing on LocalStack at ${endpoint}`);
   const files = process.argv.length > 2 ? process.argv.slice(2) : ['test/e2e'];
   const env = { ...process.env, PINTAIL_TEST_ENDPOINT: endpoint };
-  const [status] = await once(spawn('npx', ['--no', 'vitest', 'run', ...files], { env, stdio: 'inherit' }), 'close');
+  const [status] = await once(
+    spawn('npx', ['--no', '--', 'vitest', 'run', ...files], { env, stdio: 'inherit' }),
+    'close',
+  );
   process.exitCode = status ?? 1;
 } finally {
   await stop?.();

@@ -40,7 +40,8 @@ export default defineJob({
 `;
 
 const root = folderWith({ 'data/flights/january.csv': FLIGHTS, 'packed/package.json': '{}', 'git/package.json': '{}' });
-const shell = (cwd: string, line: string, env = {}) => succeed('sh', ['-c', line], { cwd, env: { ...NPM_ENV, ...env } });
+const shell = (cwd: string, line: string, env = {}) =>
+  succeed('sh', ['-c', line], { cwd, env: { ...NPM_ENV, ...env } });
 const manifestIn = (folder: string) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 
 async function expectMainJobToRun(folder: string) {
