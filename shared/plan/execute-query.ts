@@ -1,8 +1,11 @@
+import { UsageError } from '../errors.ts';
 import type { Dataset } from '../exchange/dataset.ts';
 import type { StageRunner } from '../exchange/stage.ts';
 import type { Settings } from '../settings.ts';
 import type { Database } from '../sql/database.ts';
+import type { Read } from './algebra/relation.ts';
 import { checkQuery, type Schemas } from './bind-query.ts';
+import { closePivots, NO_VALUES } from './close-pivots.ts';
 import { newPlanner } from './distribute/distribute.ts';
 import { run } from './distribute/exchange.ts';
 import { describePlan } from './explain/describe-plan.ts';
@@ -16,6 +19,8 @@ export interface ExecuteOptions {
   /** Each with at least the columns that `tableNeeds` asked for. */
   readonly tables: ReadonlyMap<string, Dataset>;
   readonly runStage: StageRunner;
+  /** Reads a small result. Only a PIVOT with no IN list needs it. */
+  readonly readRows?: (dataset: Dataset) => Promise<Record<string, unknown>[]>;
   readonly settings: Settings;
   /** Orders ties, and results with no ORDER BY, on all their columns. */
   readonly totalOrder: boolean;
@@ -34,13 +39,29 @@ export interface Execution {
 
 /** Plans and runs a query a stage at a time. Given the same datasets, it asks for the same stages. */
 export async function executeQuery(database: Database, parsed: Query, options: ExecuteOptions): Promise<Execution> {
+  const earlier: Read[] = [];
+  const query = await closePivots(database, parsed, async (values) => {
+    if (!options.readRows) throw new UsageError('A PIVOT needs an IN list here.');
+    const { read, result } = await answer(database, values, { ...options, totalOrder: false });
+    earlier.push(read);
+    return (await options.readRows(result)).map(({ value }) => String(value));
+  });
+  const { read, result } = await answer(database, query, options);
+  const plan = describePlan([...earlier, read]);
+  const end = result.columns.findLastIndex(({ name }) => !name.includes(NO_VALUES)) + 1;
+  return { result: { ...result, columns: result.columns.slice(0, end) }, gathers: [...plan.gathers], plan };
+}
+
+async function answer(
+  database: Database,
+  parsed: Query,
+  options: ExecuteOptions,
+): Promise<{ read: Read; result: Dataset }> {
   const { schemas, tables, runStage, settings, totalOrder, instant } = options;
   const query = await checkQuery(database, parsed, schemas);
   const logical = await logicalPlan(database, query, { schemas, optimize: settings.optimize, totalOrder, instant });
   const salt = query.volatile.length > 0 ? options.salt : undefined;
   const planner = newPlanner(logical, { database, settings, tables, runStage, totalOrder, salt });
-
-  const answer = await run(planner, await planner.distribute(logical.root), 'answer from');
-  const plan = describePlan(answer);
-  return { result: { columns: query.columns, parts: answer.dataset.parts }, gathers: [...plan.gathers], plan };
+  const read = await run(planner, await planner.distribute(logical.root));
+  return { read, result: { columns: query.columns, parts: read.dataset.parts } };
 }

@@ -1,3 +1,4 @@
+import { UsageError } from '../errors.ts';
 import type { Database } from '../sql/database.ts';
 import { ColumnMaker } from './algebra/columns.ts';
 import { columnsOf, type LogicalPlan, type Relation } from './algebra/relation.ts';
@@ -32,7 +33,13 @@ export async function logicalPlan(database: Database, query: CheckedQuery, optio
     const reason = reasonOf(error);
     if (!reason) throw error;
     const text = options.totalOrder ? await totallyOrdered(database, query) : statementOf(query);
-    const { relation } = await bindOpaque(query.tree, text, reason, newScope(database, options.schemas));
+    const { relation } = await bindOpaque(query.tree, text, reason, newScope(database, options.schemas)).catch(
+      (second) => {
+        throw reasonOf(second)
+          ? new UsageError(`${query.source.origin}: The query cannot be run, because of ${reason}.`)
+          : second;
+      },
+    );
     return pruneColumns({ root: relation, shared: new Map() });
   }
 }

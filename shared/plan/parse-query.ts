@@ -1,10 +1,12 @@
 import { UsageError } from '../errors.ts';
 import type { Database } from '../sql/database.ts';
+import { together } from '../tasks/together.ts';
 import { TABLE_FUNCTIONS } from './syntax/functions.ts';
 import { volatileIn } from './syntax/mentions.ts';
+import { openPivots, placeholder } from './syntax/open-pivots.ts';
 import { fillParameters, literalOf, type Parameter, parameterName, parameterTokens } from './syntax/parameters.ts';
 import { parse } from './syntax/parse.ts';
-import { tokensOf } from './syntax/tokens.ts';
+import { replaceTokens, tokensOf } from './syntax/tokens.ts';
 import type { QueryNode } from './syntax/tree.ts';
 import { freeTables, sourcesIn } from './syntax/walk.ts';
 
@@ -24,6 +26,8 @@ export interface Query {
   /** With the parameters' values in place. */
   readonly sql: string;
   readonly tree: QueryNode;
+  /** Set when a PIVOT has no IN list: the same text, before each was given a placeholder for one. */
+  readonly openSql?: string;
   /** By lower-cased name, the SQL literal of each parameter that the query uses. */
   readonly literals: Readonly<Record<string, string>>;
   /** Lower-cased, without the names that a WITH clause defines. */
@@ -35,27 +39,36 @@ export interface Query {
 export async function parseQuery(database: Database, source: QuerySource): Promise<Query> {
   const template = source.sql.replace(/^\uFEFF/, ' ');
   const literals = await parameterLiterals(database, { ...source, sql: template });
-  const sql = fillParameters(template, literals);
+  const filled = fillParameters(template, literals);
+  const open = (await parse(database, filled)).error ? openPivots(filled) : [];
+  const sql = replaceTokens(
+    filled,
+    open.map((term, index) => ({ ...term, text: ` IN (NULL AS "${placeholder(index)}")` })),
+  );
   const tree = await parseOneSelect(database, { ...source, sql });
 
   const refuse = (node: { query_location?: unknown }, message: string): never => {
     const bytes = Buffer.from(sql).subarray(0, typeof node.query_location === 'number' ? node.query_location : 0);
     throw errorAt({ ...source, sql }, bytes.toString().length, message);
   };
-  for (const node of sourcesIn(tree)) {
+  const lists = await together(
+    open.flatMap(({ subquery }) => (subquery ? parseOneSelect(database, { ...source, sql: subquery }) : [])),
+  );
+  for (const node of sourcesIn([tree, lists])) {
     if (node.type === 'SHOW_REF') refuse(node, 'DESCRIBE, SHOW and SUMMARIZE cannot be run: a query is one SELECT.');
     if (node.type === 'TABLE_FUNCTION' && !TABLE_FUNCTIONS.has(node.function.function_name.toLowerCase())) {
       const allowed = [...TABLE_FUNCTIONS].join(', ');
       refuse(node, `The table function ${node.function.function_name} is not allowed. Use a table, or ${allowed}.`);
     }
   }
-  const tables = freeTables(tree);
+  const tables = freeTables(lists.length > 0 ? { ...tree, lists } : tree);
   for (const node of tables) {
     const name = [node.catalog_name, node.schema_name, node.table_name].filter(Boolean).join('.');
     if (name !== node.table_name) refuse(node, `Tables have no schema, so there is no ${name}.`);
   }
   const names = tables.map((node) => node.table_name.toLowerCase());
-  return { source, sql, tree, literals, tables: [...new Set(names)], volatile: volatileIn(tree) };
+  const openSql = open.length > 0 ? filled : undefined;
+  return { source, sql, tree, openSql, literals, tables: [...new Set(names)], volatile: volatileIn([tree, lists]) };
 }
 
 /** An error on the line that holds the offset, or the statement's first if that is later. */
@@ -93,8 +106,7 @@ async function parseOneSelect(database: Database, source: QuerySource): Promise<
   if (second) throw errorAt(source, second.start, 'A query is one SELECT, but a second statement starts here.');
   const pivot = tokens.find(({ text }) => /^pivot(_wider)?$/i.test(text));
   if (pivot) {
-    const advice = 'List them, as in PIVOT t ON year IN (2007, 2008).';
-    throw errorAt(source, pivot.start, `PIVOT without an IN list has columns that depend on the data. ${advice}`);
+    throw errorAt(source, pivot.start, 'This PIVOT needs an IN list, as in PIVOT t ON year IN (2007, 2008).');
   }
   const found = tokens[0] ? `not ${tokens[0].text.toUpperCase()}` : 'but there is none';
   throw errorAt(source, 0, `A query is one SELECT, ${found}.`);

@@ -1,6 +1,6 @@
 /** What a query's run did, or would do. It is plain JSON. */
 export interface Plan {
-  /** Each comes after those that it reads. Those that none reads give the result, end to end. */
+  /** Each comes after those that it reads. */
   readonly stages: readonly PlannedStage[];
   /** Why rows had to go to one task, each time they did. */
   readonly gathers: readonly string[];

@@ -6,6 +6,7 @@ import {
   allOf,
   anyOf,
   type ColumnRef,
+  call,
   cast,
   constant,
   contains,
@@ -63,7 +64,7 @@ export async function partsThatMayMatch(
     return rows.map(({ keep }) => keep);
   } catch (error) {
     // A condition that fails on a bound may be guarded by another, so the rows themselves must decide.
-    if (reasonOf(error) || /Out of Range Error/.test(String(error))) return parts.map(() => true);
+    if (reasonOf(error)) return parts.map(() => true);
     throw error;
   }
 }
@@ -85,7 +86,9 @@ function mayMatch(condition: Expression, bounded: readonly ColumnRef[]): Express
       return isFloat(column.type) ? constant('false') : sql`(${min} IS NULL OR (${min} = ${max} AND NOT ${nulls}))`;
     }),
   );
-  return sql`coalesce(CASE WHEN ${unknown} THEN true WHEN ${uniform} THEN ${cast(at(condition, 'min'), 'BOOLEAN')} ELSE ${inRange(condition)} END, false)`;
+  const exactly = call('coalesce', cast(at(condition, 'min'), 'BOOLEAN'), constant('false'));
+  // The year of an infinite date is NULL, which rules nothing out.
+  return sql`CASE WHEN ${unknown} THEN true WHEN ${uniform} THEN ${exactly} ELSE coalesce(${inRange(condition)}, true) END`;
 }
 
 function inRange(condition: Expression): Expression {

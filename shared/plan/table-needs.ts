@@ -63,7 +63,7 @@ export async function keepPartitions(
   return kept;
 }
 
-/** Nothing if the query does not bind: the types may yet change, and `bindQuery` has the last word. */
+/** Nothing for a PIVOT with no IN list, or if the query does not bind: the types may yet change, and `bindQuery` has the last word. */
 async function scansOf(
   database: Database,
   parsed: Query,
@@ -72,7 +72,7 @@ async function scansOf(
   const query = await checkQuery(database, parsed, schemas).catch((error) => {
     if (!(error instanceof UsageError)) throw error;
   });
-  if (!query) return undefined;
+  if (!query || query.openSql) return undefined;
   const instant = new Date(0).toISOString();
   const { root, shared } = await logicalPlan(database, query, { schemas, optimize: true, totalOrder: false, instant });
   const scansIn = (relation: Relation): (ScanFilter & { table: string })[] => {

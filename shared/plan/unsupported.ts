@@ -8,6 +8,8 @@ export function reasonOf(error: unknown): string | undefined {
   if (error instanceof Unsupported) return error.message;
   const refused =
     error instanceof Error &&
-    /(Binder|Parser|Catalog|Conversion|Not implemented|Invalid Input) Error: (.*)/.exec(error.message);
+    /\b(Binder|Parser|Catalog|Conversion|Not implemented|Invalid|Invalid Input|Invalid type|Mismatch Type|Out of Range) Error: (.*)/.exec(
+      error.message,
+    );
   return refused ? `a construct that could not be rewritten (${refused[2]})` : undefined;
 }

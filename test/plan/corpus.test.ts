@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Database } from '../../shared/sql/database.ts';
 import { execute, linesOf, outline } from './support/answers.ts';
-import { answerText, readCorpus, TABLES_SQL, writeCorpus } from './support/corpus.ts';
+import { answerText, ROWS_PER_PART, readCorpus, TABLES_SQL, writeCorpus } from './support/corpus.ts';
 import { MemoryEngine, select } from './support/memory-engine.ts';
 
 /** The plans in the corpus are those for these settings, under which only `regions` is small. */
@@ -25,14 +25,7 @@ let database: Database;
 beforeAll(async () => {
   [engine, database] = await Promise.all([MemoryEngine.open(), Database.open()]);
   await engine.database.run(TABLES_SQL);
-  for (const [name, rows] of Object.entries({
-    sales: 60,
-    customers: 20,
-    refunds: 22,
-    regions: 2,
-    empty: 1,
-    oddities: 16,
-  })) {
+  for (const [name, rows] of Object.entries(ROWS_PER_PART)) {
     tables.set(name, await engine.table(name, rows));
   }
 });
@@ -43,7 +36,13 @@ describe.each(readCorpus())('$file', (corpus) => {
   test.each(corpus.cases.map((each) => [each.title, each]))('%s', async (_, example) => {
     const { sql, ordered } = example;
     const run = async (settings) => {
-      const { result, plan } = await execute(sql, { tables, settings, database, runner: (all) => engine.runner(all) });
+      const { result, plan } = await execute(sql, {
+        tables,
+        settings,
+        database,
+        runner: (all) => engine.runner(all),
+        readRows: (dataset) => engine.database.rows(select(dataset)),
+      });
       const answer = answerText(await linesOf(engine.database, select(result)), ordered);
       await engine.clear();
       return { answer, plan: outline(plan).join('\n') };

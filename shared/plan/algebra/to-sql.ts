@@ -135,11 +135,14 @@ class Printer {
         );
       }
       case 'opaque': {
-        const views = relation.inputs.flatMap((input, index) => {
-          const { name = '', columns = [] } = relation.views[index] ?? {};
-          const head = `${identifier(name)}${columns.length > 0 ? `(${columns.map(identifier).join(', ')})` : ''}`;
-          return wrap(`${index === 0 ? 'WITH' : ','} ${head} AS `, bracket(this.select(input)), '');
-        });
+        const views = relation.inputs
+          .flatMap((input, index) => {
+            const { name = '', columns = [] } = relation.views[index] ?? {};
+            if (input.kind === 'read' && this.viewOf(input) === name) return [];
+            const head = `${identifier(name)}${columns.length > 0 ? `(${columns.map(identifier).join(', ')})` : ''}`;
+            return [wrap(`${head} AS `, bracket(this.select(input)), '')];
+          })
+          .flatMap((lines, index) => wrap(index === 0 ? 'WITH ' : ', ', lines, ''));
         return table(bracket([...views, ...wrap('FROM ', bracket([relation.sql]), '')]), relation.columns);
       }
       default:

@@ -140,7 +140,8 @@ async function bindSlice(children: readonly ExpressionNode[], clause: Clause): P
 }
 
 async function bindSubquery(node: SubqueryNode, clause: Clause): Promise<Expression> {
-  const { relation } = await clause.bindQuery(node.subquery.node, clause);
+  const { fields: _fields, resolveInAggregate: _resolve, ...scope } = clause;
+  const { relation } = await scope.bindQuery(node.subquery.node, scope);
   if (!node.child) {
     return { kind: 'subquery', test: node.subquery_type === 'EXISTS' ? 'exists' : 'scalar', relation, operands: [] };
   }

@@ -83,15 +83,19 @@ export async function printFaithfully(database: Database, node: QueryNode): Prom
 async function opaque(
   parts: Pick<Opaque, 'sql' | 'reason' | 'volatile' | 'separable'>,
   named: ReadonlyMap<string, BoundQuery>,
-  { columns }: Scope,
+  { columns, ctes }: Scope,
 ): Promise<BoundQuery> {
+  const isTable = (view: string): boolean => !('separable' in parts) && !ctes.has(view);
   const inputs = [...named.values()].map(({ relation }) => relation);
   if (inputs.some(isCorrelated)) throw new Unsupported(parts.reason);
   const views = [...named].map(([name, { names }]) => ({ name, columns: names }));
-  const stubs = [...named].map(([view, { relation, names }]) => {
-    const row = nullRow(columnsOf(relation).map((column, index) => ({ ...column, name: names[index] ?? '' })));
-    return `${identifier(view)} AS ${row}`;
-  });
+  // The planner's database has every table, empty.
+  const stubs = [...named]
+    .filter(([view]) => !isTable(view))
+    .map(([view, { relation, names }]) => {
+      const row = nullRow(columnsOf(relation).map((column, index) => ({ ...column, name: names[index] ?? '' })));
+      return `${identifier(view)} AS ${row}`;
+    });
   const select = `${stubs.length > 0 ? `WITH ${stubs.join(', ')}` : ''} FROM (${parts.sql})`;
   const names = (await columns.database.describe(select)).map(({ name }) => name);
   const types = await typesOfSelect(columns.database, select);

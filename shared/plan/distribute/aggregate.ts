@@ -26,17 +26,14 @@ export async function distributeAggregate(
 
   // Hashed on just the keys that the next operator wants, the groups are together for both.
   const wished = common.filter((key) => wish.some((value) => textOf(value) === textOf(key)));
-  const shuffled = async (fragment: Fragment, keys: readonly ColumnRef[], purpose: string): Promise<Fragment> =>
-    settle(
-      planner,
-      await shuffle(planner, fragment, await keysOf(database, wished.length > 0 ? wished : keys), { purpose }),
-    );
+  const shuffled = async (fragment: Fragment, keys: readonly ColumnRef[]): Promise<Fragment> =>
+    settle(planner, await shuffle(planner, fragment, await keysOf(database, wished.length > 0 ? wished : keys)));
 
   const combined = settings.optimize ? await combine(database, node) : undefined;
   if (combined) {
     const partials: Fragment = { ...over(combined.partial, input), spread: 'anyhow' };
     const { relation, spread } = await (combined.keys.length > 0
-      ? shuffled(partials, combined.keys, 'combine')
+      ? shuffled(partials, combined.keys)
       : collect(planner, partials, 'partial aggregates too large for one task'));
     return { relation: combined.merge(relation), spread };
   }
@@ -53,7 +50,7 @@ export async function distributeAggregate(
   const setsOnly =
     settings.optimize && !node.sets && calls.every((call) => call.distinct || call.name === 'approx_count_distinct');
   const sent: Fragment = setsOnly ? { relation: distinct(input.relation), spread: 'anyhow' } : input;
-  if (common.length > 0) return inPlace(node, await shuffled(sent, common, 'shuffle'), common);
+  if (common.length > 0) return inPlace(node, await shuffled(sent, common), common);
   return over(node, await collect(planner, sent, `an aggregate over all rows that mappers cannot combine (${names})`));
 }
 

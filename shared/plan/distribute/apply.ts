@@ -120,7 +120,7 @@ async function distributeMembership(planner: Planner, node: Apply, operand: Expr
     const witnesses = await run(
       planner,
       { relation: project(found, passing([least])), spread: 'anyhow' },
-      'witnesses of',
+      { work: 'look for NULL in' },
     );
     const inputs = [relation, single({ relation: witnesses, spread: 'anyhow' }).relation];
     relation = { kind: 'set', operator: 'UNION ALL', inputs, columns };

@@ -23,7 +23,7 @@ export function newPlanner({ shared }: LogicalPlan, context: Omit<Planner, 'dist
   const stored = new Map<string, Promise<Fragment>>();
 
   async function storeShared(name: string): Promise<Fragment> {
-    const fragment = await store(planner, await distribute(shared.get(name) as Relation), `${name} of`);
+    const fragment = await store(planner, await distribute(shared.get(name) as Relation));
     return settle(planner, fragment);
   }
 

@@ -24,13 +24,13 @@ import {
   isRepeatable,
   nameOf,
   type Planner,
-  readsOf,
   settle,
   single,
   sizeOf,
   tablesOf,
 } from './fragment.ts';
 import { bucketOf, hashedOn, type Key } from './hashing.ts';
+import { labelOf, viewsOf } from './naming.ts';
 
 /** The most Parquet that one task is ever given. */
 export const GATHER_LIMIT = 2 * GB;
@@ -41,8 +41,12 @@ export interface Cut extends Partition {
 }
 
 /** Runs a fragment, and gives a read of what it wrote: in splits and in order, or by bucket if it was cut. */
-export async function run(planner: Planner, fragment: Fragment, purpose: string, cut?: Cut): Promise<Read> {
-  const label = `${purpose} ${nameOf(fragment)}`;
+export async function run(
+  planner: Planner,
+  fragment: Fragment,
+  { work, cut }: { work?: string; cut?: Cut } = {},
+): Promise<Read> {
+  const label = labelOf(fragment, work);
   const stages = await together(branchesOf(fragment.relation).map((branch) => runStage(planner, branch, label, cut)));
   const columns = columnsOf(fragment.relation);
   return {
@@ -61,8 +65,8 @@ export async function run(planner: Planner, fragment: Fragment, purpose: string,
 }
 
 /** The fragment's rows, measured and in order. */
-export async function store(planner: Planner, fragment: Fragment, purpose: string): Promise<Fragment> {
-  return isBare(fragment) ? fragment : { relation: await run(planner, fragment, purpose), spread: 'anyhow' };
+export async function store(planner: Planner, fragment: Fragment): Promise<Fragment> {
+  return isBare(fragment) ? fragment : { relation: await run(planner, fragment), spread: 'anyhow' };
 }
 
 /** The fragment's rows, measured and hashed on the keys. */
@@ -70,7 +74,7 @@ export async function shuffle(
   planner: Planner,
   fragment: Fragment,
   keys: readonly Key[],
-  { purpose = 'shuffle', buckets = bucketCount(datasetsOf(fragment), planner.settings) } = {},
+  buckets = bucketCount(datasetsOf(fragment), planner.settings),
 ): Promise<Fragment> {
   const cut: Cut = {
     kind: 'hash',
@@ -78,7 +82,7 @@ export async function shuffle(
     buckets,
     by: textOf(bucketOf(keys, buckets)),
   };
-  return { relation: await run(planner, fragment, purpose, cut), spread: hashedOn(keys, buckets) };
+  return { relation: await run(planner, fragment, { cut }), spread: hashedOn(keys, buckets) };
 }
 
 /**
@@ -88,7 +92,7 @@ export async function shuffle(
 export async function collect(planner: Planner, fragment: Fragment, reason: string): Promise<Fragment> {
   if (fragment.spread === 'single') return fragment;
   const settled = settle(planner, fragment);
-  const stored = settled.spread === 'single' ? settled : await store(planner, fragment, 'collect');
+  const stored = settled.spread === 'single' ? settled : await store(planner, fragment);
   const merges = (isReduced(stored.relation) && fitsOneTask(planner.settings, stored)) || sizeOf(stored).rows === 0;
   return merges ? single(stored) : gather(stored, reason);
 }
@@ -106,20 +110,17 @@ export function gather(fragment: Fragment, reason: string): Fragment {
 
 /** The fragment as something that every task of another can read whole, and get the same rows from. */
 export async function copyable(planner: Planner, fragment: Fragment): Promise<Fragment> {
-  return single(isRepeatable(fragment) ? fragment : await store(planner, fragment, 'broadcast'));
+  return single(isRepeatable(fragment) ? fragment : await store(planner, fragment));
 }
 
 async function runStage(planner: Planner, relation: Relation, label: string, cut?: Cut): Promise<StageRun> {
-  const reads = [...new Set(readsOf(relation))];
-  // No table or CTE in opaque SQL is likely to have such a name.
-  const viewOf = (read: Read): string =>
-    `${read.stages.length > 0 ? 'rows' : read.tables[0]}#${reads.indexOf(read) + 1}`;
-  const inputs = reads.map(
-    (read): StageInput => ({ name: viewOf(read), dataset: read.dataset, read: read.read, divisible: read.divisible }),
+  const views = viewsOf(relation);
+  const inputs = [...views].map(
+    ([{ dataset, read, divisible }, name]): StageInput => ({ name, dataset, read, divisible }),
   );
   const stage: EstimatedStage = {
     label,
-    sql: toSql(relation, viewOf),
+    sql: toSql(relation, (read) => views.get(read) ?? ''),
     columns: columnsOf(relation).map(({ name, type }) => ({ name, type })),
     inputs,
     partition: cut && { buckets: cut.buckets, by: cut.by },

@@ -1,5 +1,5 @@
 import { sum } from '../../collections.ts';
-import { TASK_ROWS } from '../../exchange/bucket-count.ts';
+import { reducerCount, TASK_ROWS } from '../../exchange/bucket-count.ts';
 import { bytesOf, type Dataset, rowsOf } from '../../exchange/dataset.ts';
 import type { StageRunner } from '../../exchange/stage.ts';
 import type { Settings } from '../../settings.ts';
@@ -131,14 +131,23 @@ export function settle({ settings }: Planner, fragment: Fragment): Fragment {
   if (fragment.spread === 'single') return fragment;
   // With no rows to share out there would be no task, and so no row for a count of 0.
   const idle = readsOf(fragment.relation).every(({ read, dataset }) => read === 'whole' || rowsOf(dataset) === 0);
-  const small =
-    sizeOf(fragment).rows <= SMALL_ROWS && fitsOneTask(settings, fragment) && settings.reducers === undefined;
+  const small = isSmall(settings, fragment);
   return small || (idle && !isBranching(fragment.relation)) ? single(fragment) : fragment;
 }
 
 /** An operator on top of a fragment, which leaves its rows where they are. */
 export function over(operator: Extract<Relation, { input: Relation }>, { relation, spread }: Fragment): Fragment {
   return { relation: { ...operator, input: relation }, spread };
+}
+
+function isSmall(settings: Settings, fragment: Fragment): boolean {
+  const reads = readsOf(fragment.relation);
+  // A table's parts are mapped apart however small, so that a new file does not void the others' cached results.
+  if (reads.some(({ read, stages, dataset }) => read === 'split' && stages.length === 0 && dataset.parts.length > 1))
+    return false;
+  const bucketed = reads.filter(({ read }) => read === 'bucket').map(({ dataset }) => dataset);
+  if (settings.reducers !== undefined || reducerCount(bucketed, settings) > 1) return false;
+  return sizeOf(fragment).rows <= SMALL_ROWS && fitsOneTask(settings, fragment);
 }
 
 function isBranching(relation: Relation): boolean {

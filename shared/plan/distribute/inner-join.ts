@@ -70,7 +70,7 @@ export async function distributeInnerJoin(
     const keys = await keysBetween(parent, side);
     const known = isBare(side) || isBroadcastable(planner, side, parent) || settings.join === 'repartition';
     const settled = alignedKeys(parent.spread, keys, 'left') || sizeOf(side).bytes > sizeOf(parent).bytes;
-    return known || settled || keys.length === 0 ? side : shuffle(planner, side, sideOf(keys, 'right'), { buckets });
+    return known || settled || keys.length === 0 ? side : shuffle(planner, side, sideOf(keys, 'right'), buckets);
   }
 
   /** Broadcasts first, then what needs no move, then the smallest; cross joins last. */

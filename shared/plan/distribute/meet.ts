@@ -85,9 +85,12 @@ export async function meet(planner: Planner, given: Sides, terms: Terms): Promis
   const moved = (side: Side): Promise<Fragment> => {
     const { relation, spread } = sides[side];
     const dedupes = side === 'right' && terms.dedupable && settings.optimize;
-    return shuffle(planner, { relation: dedupes ? distinct(relation) : relation, spread }, sideOf(hashed, side), {
+    return shuffle(
+      planner,
+      { relation: dedupes ? distinct(relation) : relation, spread },
+      sideOf(hashed, side),
       buckets,
-    });
+    );
   };
 
   // The smaller side goes first if it may shrink, for then the larger may not have to move at all.
@@ -161,7 +164,7 @@ export async function broadcast(planner: Planner, sides: Sides, side: Side, why:
 /** A side that has to be copied. If it is too large to count as a broadcast, it counts as a gather. */
 export async function mustCopy(planner: Planner, fragment: Fragment, reason: string): Promise<Fragment> {
   if (isBroadcastable(planner, fragment)) return fragment;
-  const stored = await store(planner, fragment, 'broadcast');
+  const stored = await store(planner, fragment);
   return isBroadcastable(planner, stored) || fitsOneTask(planner.settings, stored) ? stored : gather(stored, reason);
 }
 

@@ -15,9 +15,7 @@ export async function distributeOpaque(planner: Planner, node: Opaque, inputs: r
       : input;
     return { relation: { ...node, inputs: [rows.relation] }, spread: rows.spread === 'single' ? 'single' : 'anyhow' };
   }
-  const stored = await together(
-    inputs.map((each) => (each.spread === 'single' ? each : store(planner, each, 'collect'))),
-  );
+  const stored = await together(inputs.map((each) => (each.spread === 'single' ? each : store(planner, each))));
   return gather(
     { relation: { ...node, inputs: stored.map(({ relation }) => relation) }, spread: 'anyhow' },
     node.reason,

@@ -46,7 +46,10 @@ export async function sortByRange(
   const buckets = bucketCount(datasetsOf(stored), planner.settings);
   const every = Math.ceil(sizeOf(stored).rows / (buckets * SAMPLES_PER_BUCKET)) || 1;
   const keys = project(sampled(stored.relation, first, every), [{ column: key, value: sortKey }]);
-  const sample = single({ relation: await run(planner, { ...stored, relation: keys }, 'sample'), spread: 'anyhow' });
+  const sample = single({
+    relation: await run(planner, { ...stored, relation: keys }, { work: 'sample' }),
+    spread: 'anyhow',
+  });
   const quantiles = aggregate('quantile_disc', [
     key,
     sql`list_transform(range(1, ${buckets}), lambda i: i / ${buckets})`,
@@ -67,7 +70,7 @@ export async function sortByRange(
     { column: bucket, value: search },
   ]);
   const cut = { kind: 'range', keys: terms.map(({ value }) => textOf(value)), buckets, by: textOf(bucket) } as const;
-  const ranges = await run(planner, { ...stored, relation: placed }, 'range', cut);
+  const ranges = await run(planner, { ...stored, relation: placed }, { work: 'cut into ranges', cut });
   return { relation: { kind: 'sort', input: project(ranges, columns), orders }, spread: 'anyhow' };
 }
 

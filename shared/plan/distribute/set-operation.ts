@@ -26,7 +26,7 @@ export async function distributeSetOperation(
   const hashed = await together(
     inputs.map(async (input) => {
       const sent = dedupes ? { ...input, relation: distinct(input.relation) } : input;
-      return shuffle(planner, sent, await keysOf(database, columnsOf(input.relation)), { buckets });
+      return shuffle(planner, sent, await keysOf(database, columnsOf(input.relation)), buckets);
     }),
   );
   return settle(planner, { relation: of(hashed), spread: hashedOn(await keysOf(database, node.columns), buckets) });

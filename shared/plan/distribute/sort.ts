@@ -20,12 +20,12 @@ export async function distributeSort(planner: Planner, written: Sort): Promise<F
   if (rows.spread === 'single') return over(node, rows);
 
   if (limit !== undefined && settings.optimize) rows = over({ ...node, limit: limit + offset, offset: 0 }, rows);
-  const stored = await store(planner, rows, limit === undefined ? 'store' : 'first rows of');
+  const stored = await store(planner, rows);
   if (fitsOneTask(settings, stored) || settings.reducers === 1) return over(node, single(stored));
 
   const sorted = orders.length > 0 ? await sortByRange(planner, stored, orders) : stored;
   if (!sorted) return over(node, gather(stored, 'an ORDER BY whose first term cannot be cut into ranges'));
-  return limit === undefined && offset === 0 ? sorted : slice(await run(planner, sorted, 'sort'), node);
+  return limit === undefined && offset === 0 ? sorted : slice(await run(planner, sorted), node);
 }
 
 /** Which rows a LIMIT keeps must not depend on how the work was cut up. */

@@ -99,7 +99,7 @@ async function withTotals(planner: Planner, node: Window, rows: Fragment): Promi
   const total = { kind: 'aggregate', input: node.input, keys: [], items } as const;
   if (!(await combine(planner.database, total))) return rows;
 
-  const stored = await store(planner, rows, 'store');
+  const stored = await store(planner, rows);
   if (isReduced(stored.relation) && fitsOneTask(planner.settings, stored)) return single(stored);
   const { relation: right } = await copyable(planner, await distributeAggregate(planner, total, stored));
   return { ...stored, relation: { kind: 'join', type: 'INNER', left: stored.relation, right, conditions: [] } };

@@ -3,8 +3,8 @@ import { nodesOf, type Read, type StageRun } from '../algebra/relation.ts';
 import { readsOf } from '../distribute/fragment.ts';
 import type { Plan, PlannedInput, PlannedStage } from '../plan.ts';
 
-/** The stages that led to a result, numbered by their place in the plan and not by when they finished. */
-export function describePlan(result: Read): Plan {
+/** The stages that led to some results, numbered by their place in the plan and not by when they finished. */
+export function describePlan(results: readonly Read[]): Plan {
   const ids = new Map<StageRun, number>();
   const stages: PlannedStage[] = [];
 
@@ -47,6 +47,6 @@ export function describePlan(result: Read): Plan {
     };
   }
 
-  for (const run of result.stages) visit(run);
+  for (const run of results.flatMap((result) => result.stages)) visit(run);
   return { stages, gathers: [...new Set(stages.flatMap(({ gathers }) => gathers))] };
 }

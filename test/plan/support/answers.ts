@@ -7,7 +7,10 @@ import { withDatabase } from '../../../shared/sql/database.ts';
 export const INSTANT = '2030-01-02T03:04:05.000Z';
 
 /** Plans and runs a query as a job would: over only the columns that the planner says it needs. */
-export async function execute(sql, { tables, runner, settings = {}, totalOrder = false, database = undefined }: any) {
+export async function execute(
+  sql,
+  { tables, runner, readRows, settings = {}, totalOrder = false, database = undefined }: any,
+) {
   const run = async (database) => {
     const all = { ...DEFAULT_SETTINGS, ...settings };
     const schemas = new Map<string, any>([...tables].map(([name, { columns }]) => [name, columns]));
@@ -28,7 +31,7 @@ export async function execute(sql, { tables, runner, settings = {}, totalOrder =
       instant: INSTANT,
       salt: String(Math.random()),
     };
-    return executeQuery(database, query, { ...options, runStage: runner(all) });
+    return executeQuery(database, query, { ...options, runStage: runner(all), readRows });
   };
   return database ? run(database) : withDatabase({}, run);
 }

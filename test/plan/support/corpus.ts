@@ -5,6 +5,7 @@ import { digest } from '../../../shared/digest.ts';
 const FOLDER = join(import.meta.dirname, '../../corpus');
 const SHOWN_ROWS = 12;
 
+export const ROWS_PER_PART = { sales: 60, customers: 20, refunds: 22, regions: 2, empty: 1, oddities: 16 };
 export const TABLES_SQL = readFileSync(join(FOLDER, 'tables.sql'), 'utf8');
 
 /**

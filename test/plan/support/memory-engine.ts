@@ -43,14 +43,14 @@ export class MemoryEngine {
       const key = `stage_${this.made++}`;
       const names = columns.map(({ name }) => identifier(name));
       const tasks = sharesOf(inputs, settings).map((share, number) => {
-        const views = inputs.map((input, i) => `${identifier(input.name)} AS (${select(input.dataset, share[i])})`);
+        const task = withInputs(sql, inputs, share);
         const values = [
           ...names.map((name, i) => `CAST(${name} AS ${columns[i].type}) AS c${i}`),
           `${partition?.by ?? 0} AS bucket`,
           `${number} AS part`,
         ];
-        const output = `(${sql}\n) AS output${names.length > 0 ? `(${names})` : ''}`;
-        const query = `${views.length > 0 ? `WITH ${views}` : ''} SELECT ${values} FROM ${output}`;
+        const output = `(${task}\n) AS output${names.length > 0 ? `(${names})` : ''}`;
+        const query = `SELECT ${values} FROM ${output}`;
         return number === 0 ? `CREATE TABLE ${key} AS ${query}` : `INSERT INTO ${key} ${query}`;
       });
       if (tasks.length === 0) return { columns, parts: [], buckets: partition?.buckets };
@@ -82,6 +82,14 @@ export function select({ columns, parts: all }, { parts = all, where = 'true' } 
     return `SELECT ${values(stored)} FROM ${key} WHERE ${key}.part IN (${own.map(({ number }) => number)}) AND ${where}`;
   });
   return selects.join(' UNION ALL ') || `SELECT ${values(() => 'NULL')} WHERE false`;
+}
+
+/** A gather reads all of a table under the table's own name, and so needs no view. */
+function withInputs(sql, inputs, share) {
+  return inputs.reduce((text, { name, dataset }, index) => {
+    const rows = (): string => `(${select(dataset, share[index])})`;
+    return name.includes('#') ? text.replaceAll(identifier(name), rows) : text;
+  }, sql);
 }
 
 /** For each task, what it reads of each input. Every bucket of a divisible input is divided. */
