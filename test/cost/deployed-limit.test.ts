@@ -14,13 +14,13 @@ import { logger } from '../../shared/run/logger.ts';
 import { WORKERS } from '../../shared/run/step.ts';
 import { work } from '../../shared/run/worker.ts';
 import { readJson } from '../../shared/store/read.ts';
-import { startDynamo } from '../support/dynamo.ts';
+import { startEmulator } from '../support/emulator.ts';
 import { testEngine } from '../support/engine.ts';
 
 let dynamo;
 beforeAll(async () => {
   logger.setLogLevel('SILENT');
-  dynamo = await startDynamo();
+  dynamo = await startEmulator();
 });
 afterAll(() => dynamo?.stop());
 
