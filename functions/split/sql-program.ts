@@ -1,3 +1,5 @@
+import type { Dataset } from '../../shared/exchange/dataset.ts';
+import { readRows } from '../../shared/exchange/read-rows.ts';
 import { stageRunner } from '../../shared/exchange/run-stage.ts';
 import { executeQuery } from '../../shared/plan/execute-query.ts';
 import { orderOf } from '../../shared/plan/order-of.ts';
@@ -24,7 +26,11 @@ export async function sqlProgram(source: QuerySource, database: Database): Promi
     },
     async execute(input, context) {
       const runStage = input.runStage ?? stageRunner(context);
-      const { result, plan } = await executeQuery(database, query, { ...input, runStage, settings: context.settings });
+      // A runner that was handed in runs nothing, so it leaves nothing to read.
+      const read = async (dataset: Dataset): Promise<Record<string, unknown>[]> =>
+        input.runStage ? [] : readRows(dataset, context.stores);
+      const options = { ...input, runStage, readRows: read, settings: context.settings };
+      const { result, plan } = await executeQuery(database, query, options);
       return { result, plan, order: orderOf(query, result.columns) };
     },
   };
