@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { findDamage } from '../../shared/input/parquet/find-damage.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
 import { remote, temporaryFolder } from '../support/engine.ts';
 import { dataFolder, readFile, readTable } from './support.ts';
@@ -112,4 +113,14 @@ test.each([
   ['damaged in its footer', Buffer.from(wide).fill(0xff, wide.length - 2000, wide.length - 8)],
 ])('a file that is %s fails by name', async (_, content) => {
   await expect(readFile(content, { file: 'a.parquet' })).rejects.toThrow(/^t\/a.parquet is a .*corrupt.* Parquet file/);
+});
+
+test('a damaged page is traced to its file, and a fault of the query is left as it is', async () => {
+  const folder = dataFolder({ good: wide, bad: Buffer.from(wide).fill(0xff, 4, 20_000) });
+  const parts = ['good', 'bad'].map((key) => ({ key, sql: `FROM read_parquet('${folder}/t/${key}')` }));
+  await withDatabase({ folder }, async (database) => {
+    const failureOf = (sql, read) => database.run(sql).catch((error) => findDamage(database, read, error));
+    expect((await failureOf(parts[1].sql, parts)).message).toMatch(/^bad is a corrupt/);
+    expect((await failureOf("SELECT 'x'::INTEGER", parts.slice(0, 1))).message).toMatch(/^Conversion Error/);
+  });
 });

@@ -4,6 +4,7 @@ import { Unreadable } from '../limits.ts';
 import { nextLine } from './lines.ts';
 
 export const UTF8 = 'utf-8';
+const BOM = Buffer.from('\ufeff');
 const WESTERN = 'windows-1252';
 
 /** Stands in for bytes that are not text. No valid input decodes to half of a surrogate pair. */
@@ -21,6 +22,10 @@ export function markedEncoding(start: Buffer): string | undefined {
   const zeros = (side: number): number => sample.filter((byte, at) => at % 2 === side && byte === 0).length;
   if (zeros(1) > sample.length / 8 && zeros(1) > 10 * zeros(0)) return 'utf-16le';
   return zeros(0) > sample.length / 8 && zeros(0) > 10 * zeros(1) ? 'utf-16be' : undefined;
+}
+
+export function withoutBom(bytes: Buffer): Buffer {
+  return bytes.subarray(0, BOM.length).equals(BOM) ? bytes.subarray(BOM.length) : bytes;
 }
 
 /** Whether a line end is the byte that it is in ASCII, so that a file can be cut there. */

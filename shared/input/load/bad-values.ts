@@ -5,7 +5,7 @@ import { familyOf, type Reading } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
 import { spell } from '../values/spell.ts';
 import type { BoundColumn } from './bind-recipes.ts';
-import type { Conversion } from './convert.ts';
+import type { Conversion } from './conversion.ts';
 import type { Rows } from './recipe.ts';
 import { addFault } from './report.ts';
 

@@ -2,13 +2,12 @@ import { messageOf } from '../../errors.ts';
 import type { Database } from '../../sql/database.ts';
 import { literal } from '../../sql/quote.ts';
 import { storable } from '../../sql/storage-type.ts';
-
 import { valueSql } from '../values/reading.ts';
 import { findBadValues } from './bad-values.ts';
 import type { Bound } from './bind-recipes.ts';
+import type { Conversion } from './conversion.ts';
 import { respellUnusual } from './dictionary.ts';
 import type { Field, Rows } from './recipe.ts';
-import type { BadRow, Report } from './report.ts';
 
 /** Bloom filters serve look-ups, and parts are read whole. */
 export const PARQUET = 'FORMAT parquet, WRITE_BLOOM_FILTER false';
@@ -16,17 +15,6 @@ export const PARQUET = 'FORMAT parquet, WRITE_BLOOM_FILTER false';
 /** DuckDB could not parse the rows, or did not find as many as there are. Nothing has been reported of them. */
 export class Misparsed extends Error {
   override name = 'Misparsed';
-}
-
-export interface Conversion {
-  readonly database: Database;
-  readonly bound: Bound;
-  readonly partition: Readonly<Record<string, string | null>>;
-  readonly report: Report;
-  /** Set when bad rows are left out: the list to add them to, and how many are worth listing. */
-  readonly skipping?: { readonly rows: BadRow[]; readonly limit: number };
-  /** Set once a chunk has needed the careful way, since the next is likely to. */
-  isUnusual?: boolean;
 }
 
 /** Writes rows as typed Parquet with the columns `c0`, `c1` and so on, and returns how many it kept. */

@@ -1,11 +1,11 @@
 import { withDatabase } from '../../sql/database.ts';
 import type { Task, TaskContext } from '../../tasks/task.ts';
 import { Unreadable } from '../limits.ts';
-import { loadParquet, type ParquetPiece } from '../parquet/load-parquet.ts';
 import { pathInPlace } from '../parquet/local-file.ts';
 import { partitionOf } from '../table-files.ts';
 import { type Bound, bindRecipes } from './bind-recipes.ts';
-import type { Conversion } from './convert.ts';
+import type { Conversion } from './conversion.ts';
+import { loadParquet, type ParquetPiece } from './load-parquet.ts';
 import { loadText } from './load-text.ts';
 import { type LoadedPart, PartWriter } from './part-writer.ts';
 import type { Piece } from './read-piece.ts';

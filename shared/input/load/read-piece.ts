@@ -1,9 +1,9 @@
 import type { ByteRange, ObjectStore } from '../../store/object-store.ts';
 import type { Meter } from '../../tasks/task.ts';
-import { decoderFor, isSplittable, toUtf8 } from '../bytes/encoding.ts';
+import { decoderFor, isSplittable, toUtf8, withoutBom } from '../bytes/encoding.ts';
 import { lineBlocks, nextLine, skipLines } from '../bytes/lines.ts';
 import { packedRange, readLazily, unpack, watch } from '../bytes/unpack.ts';
-import { withoutBom } from '../probe/sample-text.ts';
+
 import type { Source, TextLayout } from '../sheet.ts';
 
 /**

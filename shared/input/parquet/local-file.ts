@@ -51,8 +51,7 @@ export async function localFile(
     throw new Unreadable('is a truncated or corrupt Parquet file (it has no footer).');
   if (inPlace) return inPlace;
 
-  // DuckDB names this path when it meets a damaged page.
-  const path = join(scratch, `${randomUUID()}-${key.replace(/[^\w.-]/g, '_').slice(-100)}`);
+  const path = join(scratch, randomUUID());
   const file = await open(path, 'w');
   const fetch = async (range: ByteRange): Promise<void> => {
     let position = range.start;

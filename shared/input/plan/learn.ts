@@ -1,7 +1,7 @@
 import { guessCodePage, UTF8 } from '../bytes/encoding.ts';
+import type { ParquetPiece } from '../load/load-parquet.ts';
 import type { Piece } from '../load/read-piece.ts';
 import type { Report } from '../load/report.ts';
-import type { ParquetPiece } from '../parquet/load-parquet.ts';
 import { codePageWarning } from '../probe/sample-text.ts';
 import { fold, type Sheet } from '../sheet.ts';
 import { type Evidence, merge } from '../values/evidence.ts';

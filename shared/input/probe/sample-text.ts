@@ -1,14 +1,12 @@
 import { KB } from '../../sizes.ts';
 import type { ObjectStore } from '../../store/object-store.ts';
 import { head } from '../bytes/byte-queue.ts';
-import { guessCodePage, markedEncoding, toUtf8, UTF8, Utf8Reader } from '../bytes/encoding.ts';
+import { guessCodePage, markedEncoding, toUtf8, UTF8, Utf8Reader, withoutBom } from '../bytes/encoding.ts';
 import { lineBlocks } from '../bytes/lines.ts';
 import { type FileKind, kindOf } from '../bytes/magic.ts';
 import { packedRange, readLazily, unpack } from '../bytes/unpack.ts';
 import { LIMITS, Unreadable } from '../limits.ts';
 import type { Source } from '../sheet.ts';
-
-const BOM = Buffer.from('\ufeff');
 
 /** The first whole lines of a sheet. */
 export interface Sample {
@@ -63,10 +61,6 @@ async function decodeLines(raw: Buffer, encoding: string, isWhole: boolean): Pro
       isWhole ? blocks : blocks.filter((block) => /[\r\n]/.test(block.toString('latin1', block.length - 1))),
     ),
   );
-}
-
-export function withoutBom(bytes: Buffer): Buffer {
-  return bytes.subarray(0, BOM.length).equals(BOM) ? bytes.subarray(BOM.length) : bytes;
 }
 
 export function codePageWarning(encoding: string): string {

@@ -2,12 +2,13 @@ import { rm } from 'node:fs/promises';
 import type { ByteRange } from '../../store/object-store.ts';
 import type { TaskContext } from '../../tasks/task.ts';
 import { Unreadable } from '../limits.ts';
-import { type Conversion, convert, Misparsed } from '../load/convert.ts';
-import type { PartWriter } from '../load/part-writer.ts';
-import type { Rows } from '../load/recipe.ts';
+import { asUnreadable, fileColumn, localFile, parquetRows } from '../parquet/local-file.ts';
 import type { Source } from '../sheet.ts';
 import { isNested } from '../values/common-type.ts';
-import { asUnreadable, fileColumn, localFile, parquetRows } from './local-file.ts';
+import type { Conversion } from './conversion.ts';
+import { convert, Misparsed } from './convert.ts';
+import type { PartWriter } from './part-writer.ts';
+import type { Rows } from './recipe.ts';
 
 /** Rows of a Parquet file that cannot be read in place, because their conversion could fail. */
 export interface ParquetPiece {
