@@ -35,6 +35,8 @@ export class LineInspector {
       if (isUtf8(block)) this.hasMultibyte = true;
       else this.isOdd = true;
     }
+    // DuckDB takes a NUL past the last column for an empty field.
+    if (block.includes(0)) this.isOdd = true;
     let lineFeeds = 0;
     for (let start = 0; start < block.length; ) {
       const found = block.indexOf(LF, start);
