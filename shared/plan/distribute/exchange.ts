@@ -1,6 +1,7 @@
+import { sum } from '../../collections.ts';
 import { JobFailure } from '../../errors.ts';
 import { bucketCount } from '../../exchange/bucket-count.ts';
-import type { Partition, StageInput } from '../../exchange/stage.ts';
+import type { Partition } from '../../exchange/stage.ts';
 import { formatSize, GB } from '../../sizes.ts';
 import { together } from '../../tasks/together.ts';
 import {
@@ -24,6 +25,7 @@ import {
   isRepeatable,
   nameOf,
   type Planner,
+  readsOf,
   settle,
   single,
   sizeOf,
@@ -69,6 +71,18 @@ export async function store(planner: Planner, fragment: Fragment): Promise<Fragm
   return isBare(fragment) ? fragment : { relation: await run(planner, fragment), spread: 'anyhow' };
 }
 
+/**
+ * The same, for one task that must see them in order. It would read a table's parts as a UNION ALL, whose branches
+ * reach an aggregate in any order, so those are stored too: unless they are about to be refused as too large.
+ */
+export async function storeInOrder(planner: Planner, fragment: Fragment): Promise<Fragment> {
+  const pieces = sum(readsOf(fragment.relation), ({ stages, dataset }) =>
+    stages.length > 0 ? 1 : dataset.parts.length,
+  );
+  if (pieces <= 1 || sizeOf(fragment).bytes > GATHER_LIMIT) return store(planner, fragment);
+  return { relation: await run(planner, fragment), spread: 'anyhow' };
+}
+
 /** The fragment's rows, measured and hashed on the keys. */
 export async function shuffle(
   planner: Planner,
@@ -92,7 +106,7 @@ export async function shuffle(
 export async function collect(planner: Planner, fragment: Fragment, reason: string): Promise<Fragment> {
   if (fragment.spread === 'single') return fragment;
   const settled = settle(planner, fragment);
-  const stored = settled.spread === 'single' ? settled : await store(planner, fragment);
+  const stored = settled.spread === 'single' ? settled : await storeInOrder(planner, fragment);
   const merges = (isReduced(stored.relation) && fitsOneTask(planner.settings, stored)) || sizeOf(stored).rows === 0;
   return merges ? single(stored) : gather(stored, reason);
 }
@@ -115,14 +129,11 @@ export async function copyable(planner: Planner, fragment: Fragment): Promise<Fr
 
 async function runStage(planner: Planner, relation: Relation, label: string, cut?: Cut): Promise<StageRun> {
   const views = viewsOf(relation);
-  const inputs = [...views].map(
-    ([{ dataset, read, divisible }, name]): StageInput => ({ name, dataset, read, divisible }),
-  );
   const stage: EstimatedStage = {
     label,
-    sql: toSql(relation, (read) => views.get(read) ?? ''),
+    sql: toSql(relation, (read) => views.get(read)?.name ?? ''),
     columns: columnsOf(relation).map(({ name, type }) => ({ name, type })),
-    inputs,
+    inputs: [...views.values()],
     partition: cut && { buckets: cut.buckets, by: cut.by },
     salt: planner.salt,
     estimate: () => estimate(relation),

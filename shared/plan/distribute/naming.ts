@@ -1,3 +1,4 @@
+import type { StageInput } from '../../exchange/stage.ts';
 import { nodesOf, type Read, type Relation } from '../algebra/relation.ts';
 import { type Fragment, nameOf, readsOf } from './fragment.ts';
 
@@ -18,18 +19,23 @@ export function labelOf(fragment: Fragment, work?: string): string {
   return `${work ?? WORK.find(([, isOne]) => nodes.some(isOne))?.[0] ?? 'read'} ${nameOf(fragment)}`;
 }
 
-/** The name of the view for each of a stage's inputs. */
-export function viewsOf(relation: Relation): Map<Read, string> {
-  const reads = [...new Set(readsOf(relation))];
+/** The view through which a stage's SQL sees each of its inputs. */
+export function viewsOf(relation: Relation): Map<Read, StageInput> {
   const [opaque, ...others] = nodesOf(relation).filter((node) => node.kind === 'opaque');
+  const reads = [...new Set(readsOf(relation))];
   return new Map(
-    reads.map((read, index) => {
-      // Gathered SQL finds a table under its own name where it can, since DuckDB does less with a CTE than a view.
-      const view = others.length === 0 ? opaque?.views[opaque.inputs.indexOf(read)] : undefined;
-      const asItStands =
-        view && read.stages.length === 0 && view.columns.join() === read.dataset.columns.map(({ name }) => name).join();
-      const numbered = `${read.stages.length > 0 ? 'rows' : read.tables[0]}#${index + 1}`;
-      return [read, asItStands ? view.name : numbered];
+    reads.map((node, index) => {
+      const { dataset, read, divisible, stages, tables } = node;
+      const input = { name: `${stages.length > 0 ? 'rows' : tables[0]}#${index + 1}`, dataset, read, divisible };
+      // Gathered SQL finds its tables under their own names where it can, as DuckDB does less with a CTE than a view.
+      const view = others.length === 0 ? opaque?.views[opaque.inputs.indexOf(node)] : undefined;
+      if (!view) return [node, input];
+      const columns = dataset.columns.map(({ name, type }, position) => ({
+        name: view.columns[position] ?? name,
+        type,
+      }));
+      const fits = stages.length > 0 || columns.every(({ name }, position) => name === dataset.columns[position]?.name);
+      return [node, fits ? { ...input, name: view.name, dataset: { ...dataset, columns } } : input];
     }),
   );
 }

@@ -1,6 +1,6 @@
 import { together } from '../../tasks/together.ts';
 import type { Opaque } from '../algebra/relation.ts';
-import { gather, shuffle, store } from './exchange.ts';
+import { gather, shuffle, storeInOrder } from './exchange.ts';
 import { type Fragment, type Planner, settle } from './fragment.ts';
 import { keepsTogether, keysOf } from './hashing.ts';
 
@@ -15,7 +15,7 @@ export async function distributeOpaque(planner: Planner, node: Opaque, inputs: r
       : input;
     return { relation: { ...node, inputs: [rows.relation] }, spread: rows.spread === 'single' ? 'single' : 'anyhow' };
   }
-  const stored = await together(inputs.map((each) => (each.spread === 'single' ? each : store(planner, each))));
+  const stored = await together(inputs.map((each) => (each.spread === 'single' ? each : storeInOrder(planner, each))));
   return gather(
     { relation: { ...node, inputs: stored.map(({ relation }) => relation) }, spread: 'anyhow' },
     node.reason,

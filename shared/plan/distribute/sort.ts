@@ -2,7 +2,7 @@ import type { Part } from '../../exchange/dataset.ts';
 import { ascending } from '../algebra/expression.ts';
 import { columnsOf, mapInputs, type Read, type Relation, type Sort } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
-import { gather, run, store } from './exchange.ts';
+import { gather, run, store, storeInOrder } from './exchange.ts';
 import { type Fragment, fitsOneTask, isBare, over, type Planner, readsOf, settle, single } from './fragment.ts';
 import { sortByRange } from './range-sort.ts';
 
@@ -20,7 +20,7 @@ export async function distributeSort(planner: Planner, written: Sort): Promise<F
   if (rows.spread === 'single') return over(node, rows);
 
   if (limit !== undefined && settings.optimize) rows = over({ ...node, limit: limit + offset, offset: 0 }, rows);
-  const stored = await store(planner, rows);
+  const stored = await (orders.length > 0 ? store : storeInOrder)(planner, rows);
   if (fitsOneTask(settings, stored) || settings.reducers === 1) return over(node, single(stored));
 
   const sorted = orders.length > 0 ? await sortByRange(planner, stored, orders) : stored;

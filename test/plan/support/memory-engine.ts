@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import { groupBy } from '../../../shared/collections.ts';
 import { reducerCount } from '../../../shared/exchange/bucket-count.ts';
 import { splitParts } from '../../../shared/exchange/cut-stage.ts';
@@ -12,6 +13,8 @@ const MOST_REDUCERS = 4;
  */
 export class MemoryEngine {
   private made = 0;
+  /** Stages use the same names for their views. */
+  private readonly oneAtATime = pLimit(1);
   private written: string[] = [];
 
   private constructor(readonly database: Database) {}
@@ -39,30 +42,35 @@ export class MemoryEngine {
   }
 
   runner(settings) {
-    return async ({ sql, columns, inputs, partition }) => {
-      const key = `stage_${this.made++}`;
-      const names = columns.map(({ name }) => identifier(name));
-      const tasks = sharesOf(inputs, settings).map((share, number) => {
-        const task = withInputs(sql, inputs, share);
-        const values = [
-          ...names.map((name, i) => `CAST(${name} AS ${columns[i].type}) AS c${i}`),
-          `${partition?.by ?? 0} AS bucket`,
-          `${number} AS part`,
-        ];
-        const output = `(${task}\n) AS output${names.length > 0 ? `(${names})` : ''}`;
-        const query = `SELECT ${values} FROM ${output}`;
-        return number === 0 ? `CREATE TABLE ${key} AS ${query}` : `INSERT INTO ${key} ${query}`;
-      });
-      if (tasks.length === 0) return { columns, parts: [], buckets: partition?.buckets };
-      const counts = await this.database.rows<any>(`${tasks.join(';')};
+    return (stage) => this.oneAtATime(() => this.run(stage, settings));
+  }
+
+  private async run({ sql, columns, inputs, partition }, settings) {
+    const key = `stage_${this.made++}`;
+    const names = columns.map(({ name }) => identifier(name));
+    const tasks = sharesOf(inputs, settings).map((share, number) => {
+      const views = inputs.map(
+        ({ name, dataset }, i) => `CREATE OR REPLACE TEMP VIEW ${identifier(name)} AS ${select(dataset, share[i])}`,
+      );
+      const values = [
+        ...names.map((name, i) => `CAST(${name} AS ${columns[i].type}) AS c${i}`),
+        `${partition?.by ?? 0} AS bucket`,
+        `${number} AS part`,
+      ];
+      const output = `(${sql}\n) AS output${names.length > 0 ? `(${names})` : ''}`;
+      const query = `SELECT ${values} FROM ${output}`;
+      return [...views, number === 0 ? `CREATE TABLE ${key} AS ${query}` : `INSERT INTO ${key} ${query}`].join(';');
+    });
+    if (tasks.length === 0) return { columns, parts: [], buckets: partition?.buckets };
+    const drops = inputs.map(({ name }) => `DROP VIEW temp.${identifier(name)}`);
+    const counts = await this.database.rows<any>(`${[...tasks, ...drops].join(';')};
         SELECT part, bucket::INT AS bucket, count(*)::INT AS rows FROM ${key} GROUP BY ALL ORDER BY part, rows DESC, bucket`);
-      this.written.push(key);
-      const parts = [...groupBy(counts, ({ part }) => part)].map(([number, buckets]) => {
-        const rows = buckets.reduce((total, bucket) => total + bucket.rows, 0);
-        return { kind: 'stage', key, number, rows, bytes: rows * (names.length || 1) * 8, hottest: buckets[0] };
-      });
-      return { columns, parts, buckets: partition?.buckets };
-    };
+    this.written.push(key);
+    const parts = [...groupBy(counts, ({ part }) => part)].map(([number, buckets]) => {
+      const rows = buckets.reduce((total, bucket) => total + bucket.rows, 0);
+      return { kind: 'stage', key, number, rows, bytes: rows * (names.length || 1) * 8, hottest: buckets[0] };
+    });
+    return { columns, parts, buckets: partition?.buckets };
   }
 
   /** Drops what stages have written. */
@@ -82,14 +90,6 @@ export function select({ columns, parts: all }, { parts = all, where = 'true' } 
     return `SELECT ${values(stored)} FROM ${key} WHERE ${key}.part IN (${own.map(({ number }) => number)}) AND ${where}`;
   });
   return selects.join(' UNION ALL ') || `SELECT ${values(() => 'NULL')} WHERE false`;
-}
-
-/** A gather reads all of a table under the table's own name, and so needs no view. */
-function withInputs(sql, inputs, share) {
-  return inputs.reduce((text, { name, dataset }, index) => {
-    const rows = (): string => `(${select(dataset, share[index])})`;
-    return name.includes('#') ? text.replaceAll(identifier(name), rows) : text;
-  }, sql);
 }
 
 /** For each task, what it reads of each input. Every bucket of a divisible input is divided. */
