@@ -61,7 +61,7 @@ function createTable(scope: Construct, id: string, options: Options, props: Part
 }
 
 function removalPolicy({ destroyData }: Options): RemovalPolicy {
-  return destroyData ? RemovalPolicy.DESTROY : RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
+  return destroyData ? RemovalPolicy.DESTROY : RemovalPolicy.RETAIN;
 }
 
 /** Sets the property directly: CDK's `eventBridgeEnabled` adds a Python function, which hangs on the emulators. */

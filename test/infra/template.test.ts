@@ -69,7 +69,7 @@ describe('storage', () => {
 
   test('every bucket and table outlives the stack', () => {
     const policies = [...all('S3::Bucket'), ...all('DynamoDB::Table')].map((resource) => resource.DeletionPolicy);
-    expect(policies).toEqual(Array(5).fill('RetainExceptOnCreate'));
+    expect(policies).toEqual(Array(5).fill('Retain'));
   });
 });
 
