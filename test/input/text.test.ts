@@ -38,6 +38,7 @@ describe('the same rows come from a file with', () => {
     ['blank rows', `\n${CLEAN.replace('1.5\n', '1.5\n\n  \n,,\n')}\n,,\n`],
     ['trailing separators', CLEAN.replaceAll('\n', ',\n')],
     ['trailing separators below the header only', CLEAN.replaceAll('\n', ',,\n').replace(',,', '')],
+    ['a second byte-order mark, where files were joined', CLEAN.replace('3,Eve', '\ufeff3,Eve')],
     ['its header repeated', CLEAN.replace('3,Eve', 'id,name,amount\n3,Eve')],
     ['other spellings of null and of numbers', 'id,name,amount\n1,José,15e-1\n 2 ,"Li, Bo",−20\n3,Eve,#N/A\n'],
   ])('%s', async (_, content) => {

@@ -61,8 +61,9 @@ async function fillDictionary(database: Database, readings: readonly Reading[]):
   const texts = suspects.map(([at, reading]) =>
     reading.isWatched ? `s${at}` : `CASE WHEN ${isUnusualSql(`s${at}`, reading)} THEN s${at} END`,
   );
+  // The space shields a leading byte-order mark, which the client would drop from the text.
   const result = await database.connection.run(`
-    SELECT field, text
+    SELECT field, ' ' || text
     FROM (SELECT rowid AS position, unnest([${suspects.map(([at]) => at)}]) AS field, unnest([${texts}]) AS text FROM raw)
     WHERE text IS NOT NULL GROUP BY field, text ORDER BY field, min(position)`);
   await database.run(
@@ -75,7 +76,7 @@ async function fillDictionary(database: Database, readings: readonly Reading[]):
     for (const [row, field] of (chunk.getColumnValues(0) as number[]).entries()) {
       const [reading, shape] = [readings[field] as Reading, shapes.get(field) ?? 0];
       if (!reading.isFirm && shape & SURELY_TEXT) continue;
-      const text = vector.getItem(row) as string;
+      const text = (vector.getItem(row) as string).slice(1);
       if (reading.nulls?.includes(text)) continue;
       const spelling = spell(text);
       shapes.set(field, shape | spelling.shape);
