@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { type BuildFailure, build, type Plugin } from 'esbuild';
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseChart } from '../catalog/chart-syntax.ts';
 import type { CodeJob } from '../catalog/job.ts';
 import { sortColumn } from '../catalog/job-header.ts';

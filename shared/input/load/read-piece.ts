@@ -1,4 +1,5 @@
 import type { ByteRange, ObjectStore } from '../../store/object-store.ts';
+import { readAhead } from '../../store/read-ahead.ts';
 import type { Meter } from '../../tasks/task.ts';
 import { decoderFor, isSplittable, toUtf8, withoutBom } from '../bytes/encoding.ts';
 import { lineBlocks, nextLine, skipLines } from '../bytes/lines.ts';
@@ -42,7 +43,7 @@ export async function* linesOfPiece(
 }
 
 async function* allLines(store: ObjectStore, { source, layout }: Piece, meter: Meter): ReturnType<typeof linesOfPiece> {
-  const stored = store.stream(source.key, { etag: source.etag, range: packedRange(source) });
+  const stored = readAhead(store, source.key, { etag: source.etag, range: packedRange(source) });
   const packed = watch(stored, (chunk) => (meter.bytesIn += chunk.length));
   for await (const block of lineBlocks(toUtf8(unpack(source, packed), layout.encoding)))
     yield { block, isBeyond: false };
@@ -60,7 +61,7 @@ async function* cutLines(
   // The byte before the range tells whether a line starts with it.
   let position = Math.max(0, start - 1);
   async function* bytes(): AsyncGenerator<Buffer> {
-    yield* store.stream(source.key, { etag: source.etag, range: { start: position, end } });
+    yield* readAhead(store, source.key, { etag: source.etag, range: { start: position, end } });
     yield* readLazily(store, source, { start: end, end: source.size });
   }
   meter.bytesIn += end - start;
