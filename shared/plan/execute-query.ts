@@ -3,7 +3,7 @@ import type { Dataset } from '../exchange/dataset.ts';
 import type { StageRunner } from '../exchange/stage.ts';
 import type { Settings } from '../settings.ts';
 import type { Database } from '../sql/database.ts';
-import type { Read } from './algebra/relation.ts';
+import type { Read } from './algebra/nodes.ts';
 import { checkQuery, type Schemas } from './bind-query.ts';
 import { closePivots, NO_VALUES } from './close-pivots.ts';
 import { newPlanner } from './distribute/distribute.ts';

@@ -1,7 +1,8 @@
 import { UsageError } from '../errors.ts';
 import type { Database } from '../sql/database.ts';
 import { ColumnMaker } from './algebra/columns.ts';
-import { columnsOf, type LogicalPlan, type Relation } from './algebra/relation.ts';
+import type { LogicalPlan, Relation } from './algebra/nodes.ts';
+import { columnsOf } from './algebra/relation.ts';
 import { toSql } from './algebra/to-sql.ts';
 import { castable } from './algebra/types.ts';
 import { bindOpaque, printFaithfully } from './bind/bind-opaque.ts';

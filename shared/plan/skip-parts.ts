@@ -5,18 +5,16 @@ import { columnsIn, isCollated, isOver, isVolatile } from './algebra/dependence.
 import {
   allOf,
   anyOf,
-  type ColumnRef,
   call,
   cast,
   constant,
   contains,
-  type Expression,
   infix,
   operandsOf,
   sql,
   substitute,
 } from './algebra/expression.ts';
-import type { Item } from './algebra/relation.ts';
+import type { ColumnRef, Expression, Item } from './algebra/nodes.ts';
 import { textOf } from './algebra/to-sql.ts';
 import { isFloat, isMoment, isNumber } from './algebra/types.ts';
 import { reasonOf } from './unsupported.ts';

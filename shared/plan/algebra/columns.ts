@@ -1,8 +1,7 @@
 import type { Database } from '../../sql/database.ts';
 import { Names } from '../names.ts';
 import { outerColumns } from './dependence.ts';
-import type { ColumnRef, Expression } from './expression.ts';
-import type { Item, Relation } from './relation.ts';
+import type { ColumnRef, Expression, Item, Relation } from './nodes.ts';
 import { typesOf } from './types.ts';
 
 /** Makes the columns of one plan. Their names depend only on the order of the calls. */

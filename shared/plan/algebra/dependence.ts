@@ -1,6 +1,7 @@
 import { CHANCE, UNNESTING } from '../syntax/functions.ts';
-import { type ColumnRef, type Expression, partsOf } from './expression.ts';
-import { columnsOf, inputsOf, nodesOf, ownExpressions, type Relation } from './relation.ts';
+import { partsOf } from './expression.ts';
+import type { ColumnRef, Expression, Relation } from './nodes.ts';
+import { columnsOf, inputsOf, nodesOf, ownExpressions } from './relation.ts';
 
 export function namesOf(columns: readonly ColumnRef[]): Set<string> {
   return new Set(columns.map(({ name }) => name));

@@ -1,6 +1,6 @@
 import { identifier } from '../../sql/quote.ts';
-import type { Call, ColumnRef, Expression, Order, Subquery } from './expression.ts';
-import { columnsOf, type Item, isPassed, type Read, type Relation } from './relation.ts';
+import type { Call, ColumnRef, Expression, Item, Order, Read, Relation, Subquery } from './nodes.ts';
+import { columnsOf, isPassed } from './relation.ts';
 
 /** SQL is kept as lines until the end, so that indenting never touches a newline inside a literal. */
 type Lines = readonly string[];

@@ -3,7 +3,8 @@ import type { Database } from '../../sql/database.ts';
 import { identifier } from '../../sql/quote.ts';
 import { Unsupported } from '../unsupported.ts';
 import { columnsIn } from './dependence.ts';
-import { type ColumnRef, cast, constant, type Expression, rewrite } from './expression.ts';
+import { cast, constant, rewrite } from './expression.ts';
+import type { ColumnRef, Expression } from './nodes.ts';
 import { columnsOf } from './relation.ts';
 import { nullOf, textOf } from './to-sql.ts';
 

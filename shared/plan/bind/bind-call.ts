@@ -1,5 +1,6 @@
 import { identifier } from '../../sql/quote.ts';
-import { type Call, type Expression, form, infix, listed, type Order, sql } from '../algebra/expression.ts';
+import { form, infix, listed, sql } from '../algebra/expression.ts';
+import type { Call, Expression, Order } from '../algebra/nodes.ts';
 import { AGGREGATES, TAKES_LAMBDA } from '../syntax/functions.ts';
 import type { ExpressionNode, FunctionNode, LambdaNode, OrderNode, WindowNode } from '../syntax/tree.ts';
 import { Unsupported } from '../unsupported.ts';

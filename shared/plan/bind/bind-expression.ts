@@ -1,5 +1,6 @@
 import { identifier } from '../../sql/quote.ts';
-import { call, cast, constant, type Expression, form, infix, listed, operandsOf, sql } from '../algebra/expression.ts';
+import { call, cast, constant, form, infix, listed, operandsOf, sql } from '../algebra/expression.ts';
+import type { Expression } from '../algebra/nodes.ts';
 import { columnsOf } from '../algebra/relation.ts';
 import { oneLineLiteral } from '../syntax/parameters.ts';
 import { printExpression } from '../syntax/parse.ts';

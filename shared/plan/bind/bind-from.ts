@@ -1,6 +1,7 @@
 import { columnsIn, namesOf, outerColumns } from '../algebra/dependence.ts';
-import { call, contains, type Expression, infix, listed, sql, termsOf } from '../algebra/expression.ts';
-import { columnsOf, type Relation } from '../algebra/relation.ts';
+import { call, contains, infix, listed, sql, termsOf } from '../algebra/expression.ts';
+import type { Expression, Relation } from '../algebra/nodes.ts';
+import { columnsOf } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { nullRow, typesOfSelect } from '../algebra/types.ts';
 import { distinctNames } from '../names.ts';

@@ -1,14 +1,7 @@
 import { columnsIn, namesOf } from '../algebra/dependence.ts';
-import {
-  ascending,
-  type ColumnRef,
-  constant,
-  contains,
-  type Expression,
-  infix,
-  type Order,
-} from '../algebra/expression.ts';
-import { columnsOf, distinct, filter, type Item, passing, project, type Relation } from '../algebra/relation.ts';
+import { ascending, constant, contains, infix } from '../algebra/expression.ts';
+import type { ColumnRef, Expression, Item, Order, Relation } from '../algebra/nodes.ts';
+import { columnsOf, distinct, filter, passing, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import type { ExpressionNode, QueryNode } from '../syntax/tree.ts';
 import { ordersOf } from '../syntax/walk.ts';

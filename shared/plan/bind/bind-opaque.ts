@@ -1,8 +1,8 @@
 import type { Database } from '../../sql/database.ts';
 import { identifier } from '../../sql/quote.ts';
 import { isCorrelated } from '../algebra/dependence.ts';
-import type { ColumnRef } from '../algebra/expression.ts';
-import { columnsOf, type Opaque, passing, project } from '../algebra/relation.ts';
+import type { ColumnRef, Opaque } from '../algebra/nodes.ts';
+import { columnsOf, passing, project } from '../algebra/relation.ts';
 import { nullRow, typesOfSelect } from '../algebra/types.ts';
 import { mentionedIn, volatileIn } from '../syntax/mentions.ts';
 import { EMPTY_SELECT, parse, parseExpression, print, withDoublesCast } from '../syntax/parse.ts';

@@ -1,6 +1,7 @@
 import type { ColumnMaker } from '../algebra/columns.ts';
 import { ascending, call, sql } from '../algebra/expression.ts';
-import { extend, filter, type Relation } from '../algebra/relation.ts';
+import type { Relation } from '../algebra/nodes.ts';
+import { extend, filter } from '../algebra/relation.ts';
 import type { SampleNode } from '../syntax/tree.ts';
 import { Unsupported } from '../unsupported.ts';
 

@@ -1,5 +1,6 @@
 import { columnsIn, isVolatile, namesOf, unnests } from '../algebra/dependence.ts';
-import { contains, type Expression, termsOf } from '../algebra/expression.ts';
+import { contains, termsOf } from '../algebra/expression.ts';
+import type { Expression } from '../algebra/nodes.ts';
 import { columnsOf, filter } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { AGGREGATES } from '../syntax/functions.ts';

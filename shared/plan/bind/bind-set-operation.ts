@@ -1,5 +1,6 @@
-import { type ColumnRef, cast, constant } from '../algebra/expression.ts';
-import { columnsOf, distinct, project, type Relation, type SetOperation } from '../algebra/relation.ts';
+import { cast, constant } from '../algebra/expression.ts';
+import type { ColumnRef, Relation, SetOperation } from '../algebra/nodes.ts';
+import { columnsOf, distinct, project } from '../algebra/relation.ts';
 import { nullRow, typesOfSelect } from '../algebra/types.ts';
 import type { SetOperationNode } from '../syntax/tree.ts';
 import { bindModifiers, finish } from './bind-modifiers.ts';

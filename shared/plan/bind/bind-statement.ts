@@ -1,7 +1,8 @@
 import { identifier } from '../../sql/quote.ts';
 import { dependsOnChance, isCorrelated } from '../algebra/dependence.ts';
 import { contains } from '../algebra/expression.ts';
-import { columnsOf, nodesOf, ownExpressions, type Relation } from '../algebra/relation.ts';
+import type { Relation } from '../algebra/nodes.ts';
+import { columnsOf, nodesOf, ownExpressions } from '../algebra/relation.ts';
 import { mayBeRow } from '../algebra/types.ts';
 import { distinctNames } from '../names.ts';
 import { parseSelect } from '../syntax/parse.ts';

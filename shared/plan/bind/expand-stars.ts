@@ -1,5 +1,5 @@
 import { identifier } from '../../sql/quote.ts';
-import type { Expression } from '../algebra/expression.ts';
+import type { Expression } from '../algebra/nodes.ts';
 import { nullRow } from '../algebra/types.ts';
 import { EMPTY_SELECT, parseSelect, print } from '../syntax/parse.ts';
 import type { ExpressionNode, QualifiedName, StarNode } from '../syntax/tree.ts';

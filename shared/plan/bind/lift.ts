@@ -1,15 +1,8 @@
 import type { ColumnMaker } from '../algebra/columns.ts';
 import { columnsIn, isOver, isVolatile, namesOf, unnests } from '../algebra/dependence.ts';
-import {
-  type ColumnRef,
-  constant,
-  type Expression,
-  mapOperands,
-  partsOf,
-  rewrite,
-  sql,
-} from '../algebra/expression.ts';
-import { columnsOf, extend, type Item, type Relation } from '../algebra/relation.ts';
+import { constant, mapOperands, partsOf, rewrite, sql } from '../algebra/expression.ts';
+import type { ColumnRef, Expression, Item, Relation } from '../algebra/nodes.ts';
+import { columnsOf, extend } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { Unsupported } from '../unsupported.ts';
 

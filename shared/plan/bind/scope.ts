@@ -1,6 +1,6 @@
 import type { ColumnMaker } from '../algebra/columns.ts';
-import { constant, type Expression, sql } from '../algebra/expression.ts';
-import type { Relation } from '../algebra/relation.ts';
+import { constant, sql } from '../algebra/expression.ts';
+import type { Expression, Relation } from '../algebra/nodes.ts';
 import type { Schemas } from '../bind-query.ts';
 import { oneLineLiteral } from '../syntax/parameters.ts';
 import type { QueryNode } from '../syntax/tree.ts';

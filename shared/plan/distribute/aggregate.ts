@@ -1,5 +1,5 @@
-import type { ColumnRef, Expression } from '../algebra/expression.ts';
-import { type Aggregate, columnsOf, distinct, extend, passing, project } from '../algebra/relation.ts';
+import type { Aggregate, ColumnRef, Expression } from '../algebra/nodes.ts';
+import { columnsOf, distinct, extend, passing, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { callsIn, combine } from './combine.ts';
 import { collect, shuffle } from './exchange.ts';

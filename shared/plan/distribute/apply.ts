@@ -1,22 +1,15 @@
 import { together } from '../../tasks/together.ts';
 import { derivedColumn } from '../algebra/columns.ts';
 import { isCorrelated } from '../algebra/dependence.ts';
-import { aggregate, type Expression, infix, sql } from '../algebra/expression.ts';
-import {
-  type Apply,
-  columnsOf,
-  extend,
-  inputsOf,
-  mapInputs,
-  passing,
-  project,
-  type Relation,
-} from '../algebra/relation.ts';
+import { aggregate, infix, sql } from '../algebra/expression.ts';
+import type { Apply, Expression, Relation } from '../algebra/nodes.ts';
+import { columnsOf, extend, inputsOf, mapInputs, passing, project } from '../algebra/relation.ts';
 import type { PlannedJoin } from '../plan.ts';
+import { mustCopy } from './broadcast.ts';
 import { copyable, run } from './exchange.ts';
 import { type Fragment, nameOf, type Planner, settle, single, sizeOf } from './fragment.ts';
 import { type JoinKey, joinKeys } from './hashing.ts';
-import { meet, mustCopy } from './meet.ts';
+import { meet } from './meet.ts';
 
 /** A part of a subquery that needs nothing from outside, and the conditions that stand straight over it. */
 interface Source {

@@ -1,16 +1,8 @@
 import type { Database } from '../../sql/database.ts';
 import { derivedColumn } from '../algebra/columns.ts';
-import {
-  type AggregateCall,
-  aggregate,
-  type ColumnRef,
-  cast,
-  type Expression,
-  partsOf,
-  rewrite,
-  substitute,
-} from '../algebra/expression.ts';
-import { type Aggregate, columnsOf, type Item, passing, project, type Relation } from '../algebra/relation.ts';
+import { aggregate, cast, partsOf, rewrite, substitute } from '../algebra/expression.ts';
+import type { Aggregate, AggregateCall, ColumnRef, Expression, Item, Relation } from '../algebra/nodes.ts';
+import { columnsOf, passing, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { typesOf } from '../algebra/types.ts';
 import { decompose } from './decompose.ts';

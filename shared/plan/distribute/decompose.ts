@@ -1,13 +1,5 @@
-import {
-  type AggregateCall,
-  aggregate,
-  allOf,
-  call,
-  cast,
-  constant,
-  type Expression,
-  sql,
-} from '../algebra/expression.ts';
+import { aggregate, allOf, call, cast, constant, sql } from '../algebra/expression.ts';
+import type { AggregateCall, Expression } from '../algebra/nodes.ts';
 import { isInteger, isNumber } from '../algebra/types.ts';
 
 /** Has each mapper compute a value over its own rows, and gives the column that holds it. */

@@ -1,6 +1,7 @@
 import { together } from '../../tasks/together.ts';
 import { columnsIn } from '../algebra/dependence.ts';
-import { type LogicalPlan, ownExpressions, project, type Relation } from '../algebra/relation.ts';
+import type { LogicalPlan, Relation } from '../algebra/nodes.ts';
+import { ownExpressions, project } from '../algebra/relation.ts';
 import { distributeAggregate } from './aggregate.ts';
 import { distributeApply } from './apply.ts';
 import { store } from './exchange.ts';

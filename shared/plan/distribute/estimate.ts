@@ -2,7 +2,8 @@ import { sum } from '../../collections.ts';
 import { bytesOf, rowsOf } from '../../exchange/dataset.ts';
 import type { Stage } from '../../exchange/stage.ts';
 import { operandsOf } from '../algebra/expression.ts';
-import { columnsOf, inputsOf, type Relation } from '../algebra/relation.ts';
+import type { Relation } from '../algebra/nodes.ts';
+import { columnsOf, inputsOf } from '../algebra/relation.ts';
 import { readsOf, type Size } from './fragment.ts';
 
 /** A stage as the planner hands it over, with a guess at its output for a runner that runs nothing. */

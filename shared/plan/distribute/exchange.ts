@@ -4,15 +4,8 @@ import { bucketCount } from '../../exchange/bucket-count.ts';
 import type { Partition } from '../../exchange/stage.ts';
 import { formatSize, GB } from '../../sizes.ts';
 import { together } from '../../tasks/together.ts';
-import {
-  columnsOf,
-  mapInputs,
-  nodesOf,
-  type Read,
-  type Relation,
-  renamed,
-  type StageRun,
-} from '../algebra/relation.ts';
+import type { Read, Relation, StageRun } from '../algebra/nodes.ts';
+import { columnsOf, mapInputs, nodesOf, renamed } from '../algebra/relation.ts';
 import { textOf, toSql } from '../algebra/to-sql.ts';
 import { type EstimatedStage, estimate } from './estimate.ts';
 import {

@@ -6,8 +6,8 @@ import type { Settings } from '../../settings.ts';
 import { formatSize } from '../../sizes.ts';
 import type { Database } from '../../sql/database.ts';
 import { dependsOnChance } from '../algebra/dependence.ts';
-import type { Expression } from '../algebra/expression.ts';
-import { mapInputs, nodesOf, type Read, type Relation } from '../algebra/relation.ts';
+import type { Expression, Read, Relation } from '../algebra/nodes.ts';
+import { mapInputs, nodesOf } from '../algebra/relation.ts';
 import type { Hashing } from './hashing.ts';
 
 /** Work that has not run yet: a relation over datasets, which each of some tasks will compute for its share. */

@@ -1,7 +1,7 @@
 import type { Database } from '../../sql/database.ts';
 import { columnsIn, isCollated, isOver, isVolatile } from '../algebra/dependence.ts';
-import { type ColumnRef, call, type Expression, operandsOf, sql } from '../algebra/expression.ts';
-import type { Item } from '../algebra/relation.ts';
+import { call, operandsOf, sql } from '../algebra/expression.ts';
+import type { ColumnRef, Expression, Item } from '../algebra/nodes.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { isInteger, isMoment, isNumber, typesOf } from '../algebra/types.ts';
 

@@ -1,13 +1,13 @@
 import { bucketCount } from '../../exchange/bucket-count.ts';
 import { together } from '../../tasks/together.ts';
 import { columnsIn, isOver, namesOf } from '../algebra/dependence.ts';
-import type { Expression } from '../algebra/expression.ts';
-import { columnsOf, filter, type InnerJoin, passing, project } from '../algebra/relation.ts';
+import type { Expression, InnerJoin } from '../algebra/nodes.ts';
+import { columnsOf, filter, passing, project } from '../algebra/relation.ts';
+import { isBroadcastable } from './broadcast.ts';
 import { shuffle } from './exchange.ts';
 import { datasetsOf, type Fragment, isBare, type Planner, sizeOf } from './fragment.ts';
 import { alignedKeys, type JoinKey, joinKeys, sideOf } from './hashing.ts';
 import { joinFragments } from './join.ts';
-import { isBroadcastable } from './meet.ts';
 
 /** An input, and the smaller ones that are joined to it before it is joined to anything larger. */
 interface Branch {

@@ -1,11 +1,13 @@
 import { together } from '../../tasks/together.ts';
 import { isCorrelated } from '../algebra/dependence.ts';
-import { columnsOf, type Join } from '../algebra/relation.ts';
+import type { Join } from '../algebra/nodes.ts';
+import { columnsOf } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { distributeDependent } from './apply.ts';
 import { type Fragment, nameOf, type Planner, settle } from './fragment.ts';
 import { joinKeys } from './hashing.ts';
-import { type Meeting, meet, type Terms } from './meet.ts';
+import { meet } from './meet.ts';
+import type { Meeting, Terms } from './sides.ts';
 
 export async function distributeJoin(planner: Planner, node: Join): Promise<Fragment> {
   if (isCorrelated(node.right)) {

@@ -1,49 +1,25 @@
-import { bucketCount, TASK_ROWS } from '../../exchange/bucket-count.ts';
+import { bucketCount } from '../../exchange/bucket-count.ts';
 import { formatSize } from '../../sizes.ts';
 import { together } from '../../tasks/together.ts';
 import { derivedColumn } from '../algebra/columns.ts';
 import { infix } from '../algebra/expression.ts';
 import { distinct, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
-import type { PlannedJoin } from '../plan.ts';
-import { collect, copyable, GATHER_LIMIT, gather, shuffle, store } from './exchange.ts';
+import { broadcast, isBroadcastable, whyNotBroadcast, withoutKeys } from './broadcast.ts';
+import { shuffle } from './exchange.ts';
 import {
   datasetsOf,
   describeSize,
   type Fragment,
   fitsOneTask,
   isBare,
-  nameOf,
   type Planner,
-  readsOf,
   single,
   sizeOf,
 } from './fragment.ts';
 import { alignedKeys, type JoinKey, sideOf } from './hashing.ts';
+import { type Meeting, other, type Side, type Sides, type Terms } from './sides.ts';
 import { divideHotSide } from './skew.ts';
-
-export type Side = 'left' | 'right';
-export type Sides = Readonly<Record<Side, Fragment>>;
-
-/** What a join allows. */
-export interface Terms {
-  readonly keys: readonly JoinKey[];
-  /** The sides that may be copied to every task: never one whose unmatched rows are kept, or whose rows are counted. */
-  readonly copyable: readonly Side[];
-  /** Whether right rows that match no left row's keys are of no account. */
-  readonly trimmable?: boolean;
-  /** Whether repeats among the right rows are of no account. */
-  readonly dedupable?: boolean;
-  readonly buckets?: number;
-}
-
-/** Two sides, spread so that rows which match are in one task. */
-export interface Meeting extends Sides, Omit<PlannedJoin, 'join'> {
-  /** The keys on which both are hashed, if they are. */
-  readonly hashed?: readonly JoinKey[];
-}
-
-const other = (side: Side): Side => (side === 'left' ? 'right' : 'left');
 
 /** Brings the sides of a join together by the cheapest means that its terms and their measured sizes allow. */
 export async function meet(planner: Planner, given: Sides, terms: Terms): Promise<Meeting> {
@@ -130,60 +106,6 @@ export async function meet(planner: Planner, given: Sides, terms: Terms): Promis
   };
 }
 
-/** Whether every task of `reader` should read the fragment's inputs whole. */
-export function isBroadcastable({ settings }: Planner, fragment: Fragment, reader?: Fragment): boolean {
-  const { rows, bytes } = sizeOf(fragment);
-  if (settings.join === 'broadcast')
-    return (
-      bytes <= GATHER_LIMIT && (isBare(fragment) || fragment.spread === 'single' || bytes <= settings.broadcastLimit)
-    );
-  const tasks = reader
-    ? Math.max(
-        1,
-        ...readsOf(reader.relation)
-          .filter(({ read }) => read !== 'whole')
-          .map(({ dataset }) => dataset.parts.length),
-      )
-    : 1;
-  // Work that every task would repeat is better done once.
-  const repeated = isBare(fragment) ? 0 : rows * (tasks - 1);
-  return (
-    bytes <= settings.broadcastLimit &&
-    rows <= Math.max(TASK_ROWS, settings.broadcastLimit / 8) &&
-    repeated <= 2 * TASK_ROWS
-  );
-}
-
-/** One side read whole by every task of the other, however large it is. */
-export async function broadcast(planner: Planner, sides: Sides, side: Side, why: string): Promise<Meeting> {
-  const reason = `${nameOf(sides[side])} is copied to every task (${describeSize(sizeOf(sides[side]))}): ${why}`;
-  const copy = sides[other(side)].spread === 'single' ? single(sides[side]) : await copyable(planner, sides[side]);
-  return { ...sides, [side]: copy, strategy: 'broadcast', reason };
-}
-
-/** A side that has to be copied. If it is too large to count as a broadcast, it counts as a gather. */
-export async function mustCopy(planner: Planner, fragment: Fragment, reason: string): Promise<Fragment> {
-  if (isBroadcastable(planner, fragment)) return fragment;
-  const stored = await store(planner, fragment);
-  return isBroadcastable(planner, stored) || fitsOneTask(planner.settings, stored) ? stored : gather(stored, reason);
-}
-
-async function withoutKeys(planner: Planner, sides: Sides, terms: Terms): Promise<Meeting> {
-  const reason = 'a join with no equality to hash on';
-  const [side] = terms.copyable.toSorted((a, b) => sizeOf(sides[a]).bytes - sizeOf(sides[b]).bytes);
-  if (side) {
-    const copy = await mustCopy(planner, sides[side], reason);
-    return broadcast(planner, { ...sides, [side]: copy }, side, 'there is no equality to hash on');
-  }
-  const [left, right] = await together([collect(planner, sides.left, reason), collect(planner, sides.right, reason)]);
-  return {
-    left,
-    right,
-    strategy: 'gather',
-    reason: 'both sides keep their unmatched rows, and there is no equality to hash on',
-  };
-}
-
 /** The keys on which both sides are hashed alike, if they are. */
 function alignment({ left, right }: Sides, keys: readonly JoinKey[]): JoinKey[] | undefined {
   if (
@@ -206,11 +128,4 @@ function trimmed({ left, right }: Sides, keys: readonly JoinKey[]): Fragment {
   const conditions = keys.map((key, index) => infix(key.operator, key.right, items[index]?.column ?? key.left));
   const wanted = project(single(left).relation, items);
   return { ...right, relation: { kind: 'join', type: 'SEMI', left: right.relation, right: wanted, conditions } };
-}
-
-function whyNotBroadcast({ settings }: Planner, sides: Sides, { copyable }: Terms): string {
-  if (copyable.length === 0) return 'both sides keep their unmatched rows, so neither can be copied';
-  const sizes = copyable.map((side) => `${nameOf(sides[side])} (${describeSize(sizeOf(sides[side]))})`).join(' and ');
-  const kept = copyable.length === 1 ? ', and the other side keeps its rows, so cannot be copied' : '';
-  return `${sizes} ${copyable.length > 1 ? 'are' : 'is'} too large to broadcast with a limit of ${formatSize(settings.broadcastLimit)}${kept}`;
 }

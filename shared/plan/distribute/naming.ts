@@ -1,5 +1,6 @@
 import type { StageInput } from '../../exchange/stage.ts';
-import { nodesOf, type Read, type Relation } from '../algebra/relation.ts';
+import type { Read, Relation } from '../algebra/nodes.ts';
+import { nodesOf } from '../algebra/relation.ts';
 import { type Fragment, nameOf, readsOf } from './fragment.ts';
 
 /** A stage is named for the heaviest work in it. */

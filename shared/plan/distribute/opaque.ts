@@ -1,5 +1,5 @@
 import { together } from '../../tasks/together.ts';
-import type { Opaque } from '../algebra/relation.ts';
+import type { Opaque } from '../algebra/nodes.ts';
 import { gather, shuffle, storeInOrder } from './exchange.ts';
 import { type Fragment, type Planner, settle } from './fragment.ts';
 import { keepsTogether, keysOf } from './hashing.ts';

@@ -1,16 +1,8 @@
 import { bucketCount } from '../../exchange/bucket-count.ts';
 import { derivedColumn } from '../algebra/columns.ts';
-import {
-  aggregate,
-  ascending,
-  type ColumnRef,
-  call,
-  constant,
-  type Expression,
-  type Order,
-  sql,
-} from '../algebra/expression.ts';
-import { columnsOf, filter, passing, project, type Relation } from '../algebra/relation.ts';
+import { aggregate, ascending, call, constant, sql } from '../algebra/expression.ts';
+import type { ColumnRef, Expression, Order, Relation } from '../algebra/nodes.ts';
+import { columnsOf, filter, passing, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { isMoment, isNumber } from '../algebra/types.ts';
 import { run } from './exchange.ts';

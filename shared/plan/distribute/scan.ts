@@ -1,5 +1,6 @@
-import { cast, constant, type Expression } from '../algebra/expression.ts';
-import { project, type Read, type Scan } from '../algebra/relation.ts';
+import { cast, constant } from '../algebra/expression.ts';
+import type { Expression, Read, Scan } from '../algebra/nodes.ts';
+import { project } from '../algebra/relation.ts';
 import { partsThatMayMatch } from '../skip-parts.ts';
 import { type Fragment, fitsOneTask, type Planner, single } from './fragment.ts';
 

@@ -1,6 +1,7 @@
 import { bucketCount } from '../../exchange/bucket-count.ts';
 import { together } from '../../tasks/together.ts';
-import { columnsOf, distinct, type SetOperation } from '../algebra/relation.ts';
+import type { SetOperation } from '../algebra/nodes.ts';
+import { columnsOf, distinct } from '../algebra/relation.ts';
 import { shuffle } from './exchange.ts';
 import { datasetsOf, type Fragment, fitsOneTask, type Planner, settle } from './fragment.ts';
 import { hashedOn, keysOf } from './hashing.ts';

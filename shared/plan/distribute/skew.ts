@@ -2,6 +2,7 @@ import { groupBy, sum } from '../../collections.ts';
 import { reducerCount } from '../../exchange/bucket-count.ts';
 import type { Settings } from '../../settings.ts';
 import { datasetsOf, type Fragment, sizeOf } from './fragment.ts';
+import { other, type Side, type Sides } from './sides.ts';
 
 /** A bucket is hot when it has this many times the rows of an even reducer. */
 const HOT = 1.5;
@@ -10,14 +11,10 @@ const HOT = 1.5;
  * Lets several reducers share a hot bucket of one side, each with the whole of that bucket of the other side.
  * So the other side must be one that may be copied, and the result is no longer hashed.
  */
-export function divideHotSide<Sides extends Readonly<Record<'left' | 'right', Fragment>>>(
-  settings: Settings,
-  sides: Sides,
-  copyable: readonly ('left' | 'right')[],
-): Sides {
+export function divideHotSide(settings: Settings, sides: Sides, copyable: readonly Side[]): Sides {
   const both = [sides.left, sides.right];
   const even = sizeOf(...both).rows / reducerCount(datasetsOf(...both), settings);
-  const dividable = copyable.map((side) => (side === 'left' ? 'right' : 'left'));
+  const dividable = copyable.map(other);
   const [side] = dividable.toSorted((a, b) => hottestRows(sides[b]) - hottestRows(sides[a]));
   if (!side || hottestRows(sides[side]) <= HOT * even) return sides;
   return { ...sides, [side]: { relation: { ...sides[side].relation, divisible: true }, spread: 'anyhow' } };

@@ -1,6 +1,7 @@
 import type { Part } from '../../exchange/dataset.ts';
 import { ascending } from '../algebra/expression.ts';
-import { columnsOf, mapInputs, type Read, type Relation, type Sort } from '../algebra/relation.ts';
+import type { Read, Relation, Sort } from '../algebra/nodes.ts';
+import { columnsOf, mapInputs } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { gather, run, store, storeInOrder } from './exchange.ts';
 import { type Fragment, fitsOneTask, isBare, over, type Planner, readsOf, settle, single } from './fragment.ts';

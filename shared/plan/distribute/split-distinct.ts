@@ -1,16 +1,8 @@
 import type { Database } from '../../sql/database.ts';
 import { derivedColumn } from '../algebra/columns.ts';
 import { isVolatile } from '../algebra/dependence.ts';
-import {
-  type AggregateCall,
-  aggregate,
-  allOf,
-  type ColumnRef,
-  type Expression,
-  rewrite,
-  sql,
-} from '../algebra/expression.ts';
-import type { Aggregate, Item } from '../algebra/relation.ts';
+import { aggregate, allOf, rewrite, sql } from '../algebra/expression.ts';
+import type { Aggregate, AggregateCall, ColumnRef, Expression, Item } from '../algebra/nodes.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { typesOf } from '../algebra/types.ts';
 import { callsIn, groupingsOf, hasDistinctSets, splitItems } from './combine.ts';

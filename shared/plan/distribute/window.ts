@@ -1,7 +1,8 @@
 import { derivedColumn } from '../algebra/columns.ts';
 import { isVolatile } from '../algebra/dependence.ts';
-import { constant, type Expression, infix, operandsOf, type WindowCall } from '../algebra/expression.ts';
-import { columnsOf, filter, type Item, passing, project, type Window } from '../algebra/relation.ts';
+import { constant, infix, operandsOf } from '../algebra/expression.ts';
+import type { Expression, Item, Window, WindowCall } from '../algebra/nodes.ts';
+import { columnsOf, filter, passing, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { AGGREGATES } from '../syntax/functions.ts';
 import { distributeAggregate } from './aggregate.ts';

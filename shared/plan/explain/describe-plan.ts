@@ -1,5 +1,6 @@
 import { bytesOf, rowsOf } from '../../exchange/dataset.ts';
-import { nodesOf, type Read, type StageRun } from '../algebra/relation.ts';
+import type { Read, StageRun } from '../algebra/nodes.ts';
+import { nodesOf } from '../algebra/relation.ts';
 import { readsOf } from '../distribute/fragment.ts';
 import type { Plan, PlannedInput, PlannedStage } from '../plan.ts';
 

@@ -1,17 +1,7 @@
 import { dependsOnChance, isCorrelated, isOver, unnests } from '../algebra/dependence.ts';
-import {
-  type ColumnRef,
-  call,
-  cast,
-  constant,
-  contains,
-  type Expression,
-  infix,
-  operandsOf,
-  type Subquery,
-  substitute,
-} from '../algebra/expression.ts';
-import { columnsOf, extend, type Relation } from '../algebra/relation.ts';
+import { call, cast, constant, contains, infix, operandsOf, substitute } from '../algebra/expression.ts';
+import type { ColumnRef, Expression, Relation, Subquery } from '../algebra/nodes.ts';
+import { columnsOf, extend } from '../algebra/relation.ts';
 import { isInteger } from '../algebra/types.ts';
 
 const NULL_WHEN_EMPTY =

@@ -1,14 +1,6 @@
 import { columnsIn, isOver, isVolatile } from '../algebra/dependence.ts';
-import {
-  allOf,
-  anyOf,
-  type ColumnRef,
-  contains,
-  type Expression,
-  operandsOf,
-  substitute,
-  termsOf,
-} from '../algebra/expression.ts';
+import { allOf, anyOf, contains, operandsOf, substitute, termsOf } from '../algebra/expression.ts';
+import type { ColumnRef, Expression } from '../algebra/nodes.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { isInteger, isMoment } from '../algebra/types.ts';
 

@@ -1,13 +1,6 @@
-import { type Expression, mapOperands, partsOf } from '../algebra/expression.ts';
-import {
-  type LogicalPlan,
-  mapInputs,
-  mapOwnExpressions,
-  nodesOf,
-  ownExpressions,
-  project,
-  type Relation,
-} from '../algebra/relation.ts';
+import { mapOperands, partsOf } from '../algebra/expression.ts';
+import type { Expression, LogicalPlan, Relation } from '../algebra/nodes.ts';
+import { mapInputs, mapOwnExpressions, nodesOf, ownExpressions, project } from '../algebra/relation.ts';
 
 /**
  * Puts a CTE that is read once where it is read, so that filters can reach into it. Drops one that is never read.

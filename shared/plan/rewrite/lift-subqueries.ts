@@ -1,17 +1,16 @@
 import type { ColumnMaker } from '../algebra/columns.ts';
 import { isCorrelated, isOver } from '../algebra/dependence.ts';
-import { contains, type Expression, mapOperands, partsOf, type Subquery } from '../algebra/expression.ts';
+import { contains, mapOperands, partsOf } from '../algebra/expression.ts';
+import type { Expression, Join, Relation, Subquery } from '../algebra/nodes.ts';
 import {
   columnsOf,
   distinct,
   filter,
-  type Join,
   mapInputs,
   mapOwnExpressions,
   ownExpressions,
   passing,
   project,
-  type Relation,
 } from '../algebra/relation.ts';
 import { Unsupported } from '../unsupported.ts';
 import { asGroupedJoin, asSemiJoin } from './decorrelate.ts';

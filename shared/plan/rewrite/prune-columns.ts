@@ -1,15 +1,6 @@
 import { columnsIn, namesOf, outerColumns, unnests } from '../algebra/dependence.ts';
-import type { ColumnRef } from '../algebra/expression.ts';
-import {
-  columnsOf,
-  type Item,
-  type LogicalPlan,
-  mapInputs,
-  ownExpressions,
-  passing,
-  project,
-  type Relation,
-} from '../algebra/relation.ts';
+import type { ColumnRef, Item, LogicalPlan, Relation } from '../algebra/nodes.ts';
+import { columnsOf, mapInputs, ownExpressions, passing, project } from '../algebra/relation.ts';
 
 /** Drops every column that the result does not depend on, so that it is neither loaded nor exchanged. */
 export function pruneColumns({ root, shared }: LogicalPlan): LogicalPlan {

@@ -1,7 +1,8 @@
 import { groupBy } from '../../collections.ts';
 import { isCorrelated, isOver, isVolatile } from '../algebra/dependence.ts';
-import { type ColumnRef, contains, type Expression, operandsOf, partsOf, substitute } from '../algebra/expression.ts';
-import { columnsOf, filter, type InnerJoin, type Join, mapInputs, type Relation } from '../algebra/relation.ts';
+import { contains, operandsOf, partsOf, substitute } from '../algebra/expression.ts';
+import type { ColumnRef, Expression, InnerJoin, Join, Relation } from '../algebra/nodes.ts';
+import { columnsOf, filter, mapInputs } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { isFloat } from '../algebra/types.ts';
 import { factorOut, impliedFor } from './infer-conditions.ts';
