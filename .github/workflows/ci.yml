@@ -15,7 +15,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        node: ['20.19', '24'] # The oldest that is supported, and the one that Lambda runs.
+        node: ["20.19", "24"] # The oldest that is supported, and the one that Lambda runs.
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
@@ -24,5 +24,5 @@ jobs:
           cache: npm
       - uses: actions/setup-python@v5
         with:
-          python-version: '3.13' # LocalStack needs it.
+          python-version: "3.13" # LocalStack needs it.
       - run: bash .ci/run
