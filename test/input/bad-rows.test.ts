@@ -31,7 +31,7 @@ test('a bad or missing column leaves the others whole', async () => {
   expect(rows.map(([id]) => id)).toEqual([1, 2]);
 });
 
-test.each([['0,1,2'], ['0,1,,2'], ['0,1,\0'], ['0,1,"",x']])(
+test.each([['0,1,2'], ['0,1,,2'], ['0,1,"a""b"'], ['0,1,\0'], ['0,1,"",x']])(
   'the long row %s fails every reader, even one of no column',
   async (row) => {
     for (const columns of [[], ['id']]) {

@@ -12,6 +12,7 @@ export class Framer {
   quotedLines = 0;
   /** Quotes seen that RFC 4180 does not allow. */
   strayQuotes = 0;
+  doubledQuotes = 0;
 
   /** Reads up to the first place between records and gives its offset, or reads the whole block and gives -1. */
   seek(block: Buffer): number {
@@ -53,8 +54,10 @@ class CsvFramer extends Framer {
       if (inQuotes) {
         const byte = block[at];
         if (byte === quote) {
-          if (block[at + 1] === quote) at++;
-          else {
+          if (block[at + 1] === quote) {
+            at++;
+            this.doubledQuotes++;
+          } else {
             inQuotes = false;
             if (!endsField(block[at + 1])) this.strayQuotes++;
           }

@@ -8,7 +8,7 @@ import { type Framer, framerFor } from '../formats/framer.ts';
 import { Unreadable } from '../limits.ts';
 import { pathInPlace } from '../parquet/local-file.ts';
 import type { TextLayout } from '../sheet.ts';
-import { LineInspector } from './inspect-lines.ts';
+import { hasQuotePastEnd, LineInspector } from './inspect-lines.ts';
 import { canBeCut, type Piece } from './read-piece.ts';
 import { recordsOfPiece } from './read-records.ts';
 import type { Report } from './report.ts';
@@ -59,15 +59,15 @@ export async function* chunksOf(
       const runs = await fill(inPlace ? undefined : spool, records, size, inspector, report);
       const bytes = runs.at(-1)?.end ?? 0;
       if (bytes === 0) return;
-      const plain = plainness(layout, inspector, framer);
-      if (inPlace) {
-        const offset = source.size - bytes;
-        const moved = runs.map(({ start, end, line }) => ({ start: start + offset, end: end + offset, line }));
-        yield { file: inPlace, headerLines: layout.skipLines, bytes, runs: moved, plain };
-      } else {
-        yield { file: spool, headerLines: 0, bytes, runs, plain };
-        await rm(spool);
-      }
+      const offset = inPlace ? source.size - bytes : 0;
+      const chunk = {
+        file: inPlace ?? spool,
+        headerLines: inPlace ? layout.skipLines : 0,
+        bytes,
+        runs: runs.map(({ start, end, line }) => ({ start: start + offset, end: end + offset, line })),
+      };
+      yield { ...chunk, plain: plainness(chunk, layout, inspector, framer) };
+      await rm(spool, { force: true });
     }
   } catch (error) {
     if (!(error instanceof Unreadable) || error.line === undefined) throw error;
@@ -108,11 +108,19 @@ async function fill(
 }
 
 /** Also starts the framer's counts afresh for the next chunk. */
-function plainness(layout: TextLayout, { lineEnd, lines }: LineInspector, framer: Framer): Chunk['plain'] {
-  const { strayQuotes, quotedLines, inQuotes } = framer;
-  [framer.strayQuotes, framer.quotedLines] = [0, 0];
-  const isPlain = layout.format === 'csv' && !layout.escape && !layout.trim && strayQuotes === 0 && !inQuotes;
-  return isPlain && lineEnd ? { lineEnd, rows: lines - quotedLines } : undefined;
+function plainness(
+  chunk: Chunk,
+  layout: TextLayout,
+  { lineEnd, lines }: LineInspector,
+  framer: Framer,
+): Chunk['plain'] {
+  const { strayQuotes, doubledQuotes, quotedLines, inQuotes } = framer;
+  [framer.strayQuotes, framer.doubledQuotes, framer.quotedLines] = [0, 0, 0];
+  if (layout.format !== 'csv' || layout.escape || layout.trim || strayQuotes > 0 || inQuotes || !lineEnd)
+    return undefined;
+  // DuckDB refuses other values past the last column, but may drop one that holds a doubled quote.
+  for (const { bytes } of doubledQuotes > 0 ? runsOf(chunk) : []) if (hasQuotePastEnd(bytes, layout)) return undefined;
+  return { lineEnd, rows: lines - quotedLines };
 }
 
 export function* runsOf({ file, runs }: Pick<Chunk, 'file' | 'runs'>): Generator<{ bytes: Buffer; line: number }> {

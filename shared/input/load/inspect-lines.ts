@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { CR, LF } from '../bytes/lines.ts';
-import type { TextLayout } from '../sheet.ts';
+import type { CsvLayout, TextLayout } from '../sheet.ts';
 
 const BOM_START = 0xef;
 
@@ -58,4 +58,19 @@ export class LineInspector {
     this.lineFeeds += lineFeeds;
     this.lines += lineFeeds;
   }
+}
+
+/** Whether whole records of strict CSV have a quoted field after their last column. */
+export function hasQuotePastEnd(records: Buffer, layout: CsvLayout): boolean {
+  const [quote, delimiter] = [layout.quote.charCodeAt(0), layout.delimiter.charCodeAt(0)];
+  for (let at = 0, field = 0; at < records.length; at++) {
+    const byte = records[at];
+    if (byte === delimiter) field++;
+    else if (byte === LF) field = 0;
+    else if (byte === quote) {
+      if (field >= layout.width) return true;
+      for (at++; at < records.length && records[at] !== quote; ) at++;
+    }
+  }
+  return false;
 }
