@@ -38,6 +38,8 @@ export async function bindSelect(node: SelectNode, scope: Scope, totalOrder: boo
     return (await bindAll(nodes, where, bindExpression)).flatMap((each) => termsOf('AND', each));
   };
   const where = await conditions(node.where_clause, clause);
+  if (where.some((each) => contains(each, 'aggregate')))
+    throw new Unsupported("an aggregate of an enclosing query's columns");
   const grouping = await bindGrouping(node, outputs, clause);
   const having = await conditions(node.having, havingClause(clause, grouping, column, alias));
   const qualify = await conditions(node.qualify, clause);

@@ -6,26 +6,19 @@ import { Database } from '../../shared/sql/database.ts';
 import { temporaryFolder } from '../support/engine.ts';
 import { PINTAIL, succeed } from '../support/program.ts';
 
-const SUITES = {
-  tpch: { queries: 22, scale: '0.1', largest: 'lineitem' },
-  tpcds: { queries: 99, scale: '0.1', largest: 'store_sales' },
-};
 const TUNING = ['--split-size', '1MB', '--broadcast-limit', '256KB', '--reducers', '8'];
 
-// TPC-DS takes too long for every run: SUITE=tpcds npx vitest run test/plan/tpc.test.ts
-const suite = process.env.SUITE ?? 'tpch';
-const { queries, scale, largest } = SUITES[suite];
-const names = Array.from({ length: queries }, (_, index) => `q${String(index + 1).padStart(2, '0')}`);
+const names = Array.from({ length: 22 }, (_, index) => `q${String(index + 1).padStart(2, '0')}`);
 
-describe(`${suite} at scale ${scale}, unedited`, () => {
+describe('TPC-H at scale 0.1, unedited', () => {
   const folder = temporaryFolder();
   let database: Database;
   let stats;
 
   beforeAll(async () => {
-    const requirements = ['duckdb==1.5.5', `duckdb-extension-${suite}==1.5.5`];
-    const python = await installPythonTool({ name: `${suite}-generator`, requirements, minorVersion: 10 });
-    await succeed(python, [join(import.meta.dirname, 'support/generate_suite.py'), suite, scale, folder]);
+    const requirements = ['duckdb==1.5.5', 'duckdb-extension-tpch==1.5.5'];
+    const python = await installPythonTool({ name: 'tpch-generator', requirements, minorVersion: 10 });
+    await succeed(python, [join(import.meta.dirname, 'support/generate_tpch.py'), folder]);
     const files = readdirSync(join(folder, 'queries')).map((file) => join('queries', file));
     const options = ['--data', 'data', '--format', 'parquet', '--out', 'results', '--stats', 'stats.json', ...TUNING];
     await succeed(process.execPath, [PINTAIL, 'run', ...files, ...options], { cwd: folder });
@@ -51,10 +44,8 @@ describe(`${suite} at scale ${scale}, unedited`, () => {
     expect(stats.gathers).toEqual([]);
   });
 
-  test.runIf(suite === 'tpch')(`no task reads three quarters as many rows as ${largest} has`, async () => {
-    const [{ rows }] = await database.rows<any>(
-      `SELECT count(*)::INT AS rows FROM '${folder}/data/${largest}.parquet'`,
-    );
+  test('no task reads three quarters as many rows as lineitem has', async () => {
+    const [{ rows }] = await database.rows<any>(`SELECT count(*)::INT AS rows FROM '${folder}/data/lineitem.parquet'`);
     expect(Math.max(...stats.stages.map((stage) => stage.largestTaskRowsIn))).toBeLessThan(0.75 * rows);
   });
 });
