@@ -1,4 +1,4 @@
-import type { DuckDBValue } from '@duckdb/node-api';
+import { type DuckDBType, DuckDBTypeId, type DuckDBValue } from '@duckdb/node-api';
 import type { Database } from './database.ts';
 
 /**
@@ -6,8 +6,12 @@ import type { Database } from './database.ts';
  * The caller says how many to expect, because a stream that fails only ends early.
  */
 export async function* streamRows(database: Database, query: string, expected: number): AsyncIterable<DuckDBValue[][]> {
+  const types = await database.typesOf(query);
+  const values = types.map((type, index) => withMarksKept(`#${index + 1}`, type));
   let read = 0;
-  for await (const rows of (await database.connection.stream(query)).yieldRows()) {
+  for await (const rows of (
+    await database.connection.stream(`SELECT ${values.join(', ')} FROM (${query})`)
+  ).yieldRows()) {
     read += rows.length;
     yield rows;
   }
@@ -15,4 +19,12 @@ export async function* streamRows(database: Database, query: string, expected: n
   // Run to its end without streaming, the query throws the error that was lost.
   await database.run(`SELECT max(hash(*COLUMNS(*))) FROM (${query})`);
   throw new Error(`Read ${read} rows where ${expected} were stored.`);
+}
+
+/** The client drops a byte-order mark from the start of any text, so such text is given one more. */
+function withMarksKept(value: string, type: DuckDBType): string {
+  if (type.typeId === DuckDBTypeId.LIST)
+    return `list_transform(${value}, lambda item: ${withMarksKept('item', type.valueType)})`;
+  if (type.typeId !== DuckDBTypeId.VARCHAR || type.alias) return value;
+  return `if(starts_with(${value}, chr(65279)), chr(65279) || ${value}, ${value})`;
 }

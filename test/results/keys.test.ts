@@ -6,7 +6,22 @@ import { withDatabase } from '../../shared/sql/database.ts';
 import { literal } from '../../shared/sql/quote.ts';
 
 const text = fc.string({
-  unit: fc.constantFrom('\0', '\x01', '\x02', ' ', '#', '\\', 'N', 'a', '~', '\uffff', '😀', '\u{10FFFF}', '1'),
+  unit: fc.constantFrom(
+    '\0',
+    '\x01',
+    '\x02',
+    ' ',
+    '#',
+    '\\',
+    'N',
+    'a',
+    '~',
+    '\uffff',
+    '\ufeff',
+    '😀',
+    '\u{10FFFF}',
+    '1',
+  ),
   maxLength: 3,
 });
 const VALUES = {
