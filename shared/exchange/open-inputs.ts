@@ -1,5 +1,6 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import { sum } from '../collections.ts';
+import { findDamage } from '../input/parquet/find-damage.ts';
 import type { Column } from '../sql/column.ts';
 import { type Database, withDatabase } from '../sql/database.ts';
 import { identifier, literalList } from '../sql/quote.ts';
@@ -24,6 +25,8 @@ export type ReadContext = Omit<TaskContext, 'outputKey'>;
 interface Relation {
   readonly sql: string;
   readonly files: readonly string[];
+  /** Set for a file of the user's, which nothing has read before. */
+  readonly key?: string;
 }
 
 /** Fetches a task's inputs, and lends a database that has a view of each and can read nothing else. */
@@ -37,14 +40,16 @@ export async function withInputs<T>(
     inputs.map(async (input) => {
       const relations = await ('parts' in input ? openParts(input, context, limit) : openShare(input, context, limit));
       const sql = relations.map((relation) => relation.sql).join('\nUNION ALL\n') || noRows(input.columns);
-      return { sql: `CREATE VIEW ${identifier(input.name)} AS ${sql}`, files: relations.flatMap(({ files }) => files) };
+      return { sql: `CREATE VIEW ${identifier(input.name)} AS ${sql}`, relations };
     }),
   );
   const { scratch: folder, resources } = context;
-  const files = views.flatMap((view) => view.files).filter((file) => !file.startsWith(folder));
+  const relations = views.flatMap((view) => view.relations);
+  const untried = relations.flatMap(({ key, sql }) => (key ? [{ key, sql }] : []));
+  const files = relations.flatMap((relation) => relation.files).filter((file) => !file.startsWith(folder));
   return withDatabase({ folder, files, memoryBytes: resources.memoryBytes }, async (database) => {
     for (const view of views) await database.run(view.sql);
-    return use(database);
+    return use(database).catch(async (error) => Promise.reject(await findDamage(database, untried, error)));
   });
 }
 
@@ -60,7 +65,9 @@ async function openParts(
     return [storedRows(files.flat(), columns)];
   }
   const open = async (part: Part): Promise<Relation> =>
-    part.kind === 'table' ? openTablePart(part, columns, context) : storedRows(await fetchPart(part, context), columns);
+    part.kind === 'table'
+      ? { ...(await openTablePart(part, columns, context)), key: part.store === 'input' ? part.key : undefined }
+      : storedRows(await fetchPart(part, context), columns);
   return together(parts.map((part) => limit(open, part)));
 }
 
