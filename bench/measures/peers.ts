@@ -54,7 +54,6 @@ export const skew: Measure = async (sizes) => {
 
 export const refresh: Measure = async (sizes) => {
   const [before, after] = [await flights(sizes.flights), await flights(sizes.flights + 1)];
-  const added = await flightFile(sizes.flights);
   const combining = (await flightJobs()).filter((job) => !SHUFFLE_ROWS.includes(job));
   const trial = (subject: string, jobs: readonly string[]): Trial => ({
     subject,
@@ -63,11 +62,11 @@ export const refresh: Measure = async (sizes) => {
       const folder = await emptyFolder('refresh');
       const data = join(folder, 'data');
       await mkdir(join(data, 'flights'), { recursive: true });
-      for (const { name } of before.tables) {
-        await symlink(join(before.data, name), join(data, name === 'flights' ? 'flights/before' : name));
-      }
+      const add = async (at: number): Promise<void> => symlink(await flightFile(at), join(data, 'flights', `${at}.csv`));
+      for (const { name } of before.tables.slice(1)) await symlink(join(before.data, name), join(data, name));
+      for (let at = 0; at < sizes.flights; at++) await add(at);
       const first = await runChecked(pintail([], folder), { ...before, data }, jobs);
-      await symlink(added, join(data, 'flights', 'new.csv'));
+      await add(sizes.flights);
       const second = await runChecked(pintail([], folder), { ...after, data }, jobs);
       await rm(folder, { recursive: true });
       return { ...second, firstSeconds: first.seconds, firstDollars: first.dollars ?? 0 };
