@@ -44,7 +44,7 @@ export interface Simulation {
 export async function simulateRun(files: number, folder: string): Promise<Simulation> {
   const work = new DirectoryStore(join(folder, 'work'));
   const stores = { input: listingOf(files), work, results: work };
-  const machine = { stores, resources: { memoryBytes: GB, threads: 1 }, scratchRoot: join(folder, 'scratch') };
+  const machine = { stores, resources: { memoryBytes: GB }, scratchRoot: join(folder, 'scratch') };
   const services = { machine, deployment: DEPLOYMENT, size: DEFAULT_FUNCTION, clock: systemClock };
   const jobs = Object.entries(JOBS).map(([name, sql]) => sqlJob(sql, name, name));
   await work.write(

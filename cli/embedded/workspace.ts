@@ -34,7 +34,6 @@ export async function openWorkspace(
   const stores = { input, work: new DirectoryStore(folder), results: new DirectoryStore(join(folder, 'results')) };
   const resources = {
     memoryBytes: (Math.min(totalmem(), process.constrainedMemory() || Infinity) * DUCKDB_SHARE) / workers,
-    threads: Math.max(1, Math.floor(availableParallelism() / workers)),
   };
   const freshSince = Date.now() - (CACHE_DAYS - 1) * DAY_MS;
   return {

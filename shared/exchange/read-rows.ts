@@ -14,7 +14,7 @@ export function withDataset<T>(
 ): Promise<T> {
   return withScratch(tmpdir(), (scratch) => {
     const meter = { rowsIn: 0, bytesIn: 0, bytesOut: 0 };
-    const context = { stores, scratch, meter, resources: { memoryBytes: GB, threads: 1 } };
+    const context = { stores, scratch, meter, resources: { memoryBytes: GB } };
     return withInputs([{ name: 'rows', columns, parts }], context, (database) => use(database, scratch));
   });
 }

@@ -1,4 +1,4 @@
-import { availableParallelism, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { s3Stores } from '../aws/s3.ts';
 import { MB } from '../sizes.ts';
 import type { Machine, Perform } from '../tasks/attempt.ts';
@@ -8,19 +8,19 @@ import { DEPLOYMENT_VARIABLE, type Deployment } from './deployment.ts';
 import type { Ticket } from './step.ts';
 import { work } from './worker.ts';
 
-const MB_PER_CORE = 1769;
+/** For an emulator that does not say. */
+const USUAL_MEMORY_MB = 1769;
 /** Node, its buffers and what DuckDB does not count need the rest. */
 const DUCKDB_SHARE = 0.65;
 
 export const deployment: Deployment = JSON.parse(process.env[DEPLOYMENT_VARIABLE] ?? 'null');
 
-export const memoryMb = Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE ?? MB_PER_CORE);
+export const memoryMb = Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE ?? USUAL_MEMORY_MB);
 
 export const machine: Machine = {
   stores: s3Stores(deployment),
   resources: {
     memoryBytes: memoryMb * MB * DUCKDB_SHARE,
-    threads: Math.max(1, Math.min(Math.round(memoryMb / MB_PER_CORE), availableParallelism())),
   },
   scratchRoot: tmpdir(),
 };

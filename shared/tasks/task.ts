@@ -22,7 +22,6 @@ export type ResultOf<T> = T extends Task<infer Result> ? Result : never;
 export interface Resources {
   /** What DuckDB may use, with Node's share already taken off. */
   readonly memoryBytes: number;
-  readonly threads: number;
 }
 
 /** What a task reports of its own work. */

@@ -62,7 +62,7 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
         work: gated('work', ['writeIfAbsent']),
         results: gated('results', ['write', 'list', 'remove']),
       },
-      resources: { memoryBytes: GB, threads: 1 },
+      resources: { memoryBytes: GB },
       scratchRoot: tmpdir(),
     };
     return {

@@ -31,7 +31,7 @@ export function testEngine({
     work: wrapStore(new DirectoryStore(join(folder, 'work'))),
     results: wrapStore(new DirectoryStore(join(folder, 'results'))),
   };
-  const machine = { stores, resources: { memoryBytes, threads: 1 }, scratchRoot: join(folder, 'scratch') };
+  const machine = { stores, resources: { memoryBytes }, scratchRoot: join(folder, 'scratch') };
   const tasks = new DirectRunner(perform, machine, { store: stores.work, freshSince: 0 }, 2);
   return { folder, machine, stores, tasks, settings: { ...DEFAULT_SETTINGS, ...settings } };
 }
