@@ -62,7 +62,8 @@ export const refresh: Measure = async (sizes) => {
       const folder = await emptyFolder('refresh');
       const data = join(folder, 'data');
       await mkdir(join(data, 'flights'), { recursive: true });
-      const add = async (at: number): Promise<void> => symlink(await flightFile(at), join(data, 'flights', `${at}.csv`));
+      const add = async (at: number): Promise<void> =>
+        symlink(await flightFile(at), join(data, 'flights', `${at}.csv`));
       for (const { name } of before.tables.slice(1)) await symlink(join(before.data, name), join(data, name));
       for (let at = 0; at < sizes.flights; at++) await add(at);
       const first = await runChecked(pintail([], folder), { ...before, data }, jobs);
