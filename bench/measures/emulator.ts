@@ -1,3 +1,4 @@
+import { realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import { emulatorEnvironment } from '../../cli/local/environment.ts';
 import { toolsFolder } from '../../cli/local/paths.ts';
@@ -21,7 +22,7 @@ export const emulator: Measure = async (sizes) => {
 
 /** A new emulator each time, so that nothing is cached and every item is written. */
 async function onNewStack(workload: Workload): Promise<Sample> {
-  const cwd = await emptyFolder('emulator');
+  const cwd = await realpath(await emptyFolder('emulator'));
   const env = { ...process.env, PINTAIL_TOOLS: toolsFolder() };
   const command = (...args: string[]): Promise<string> =>
     runProgram(process.execPath, [PINTAIL, ...args], { doing: `pintail ${args.join(' ')}`, cwd, env });
