@@ -1,10 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { GetObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { stackOutputs } from '../../cli/local/cdk.ts';
-import { hasReference, reference } from '../support/reference.ts';
+import { groupBy } from '../../shared/collections.ts';
+import { answeredJobs, expectedRows, expectRows, hasReference, parseLines, reference } from '../support/reference.ts';
 import { onLocalStack, startStack, type TestStack, withoutKeys } from '../support/stack.ts';
 
 // One stack serves the whole file, and each test starts from where the last left it.
@@ -18,16 +20,9 @@ const NORTH = [
   { shop: 'north', till: 1, pence: 420 },
   { shop: 'north', till: 2, pence: 250 },
 ];
-const FLIGHT_JOBS = [
-  'top-airports',
-  'top-carriers',
-  'weekdays',
-  'origin-carriers',
-  'origin-destinations',
-  'route-carriers',
-  'route-delay',
-  'airline-delays',
-];
+/** LocalStack writes items slowly, so it gets a few of the built-in jobs. */
+const FEW_JOBS = ['top-airports', 'weekdays', 'origin-carriers', 'airline-delays'];
+const JOBS = onLocalStack ? FEW_JOBS : answeredJobs;
 const LIKE_LAMBDA = fileURLToPath(new URL('../support/like-lambda.cjs', import.meta.url));
 const PATIENTLY = { timeout: 100_000, interval: 250 };
 
@@ -87,42 +82,52 @@ describe('a small stack', () => {
   });
 
   test('a deployment alone takes effect: here built-in jobs replace ours, whose items go', async () => {
-    const files = [...FLIGHT_JOBS.map((job) => `${job}.sql`), 'flights.table.yaml', 'airlines.table.yaml'];
+    const files = [...FEW_JOBS.map((job) => `${job}.sql`), 'flights.table.yaml', 'airlines.table.yaml'];
     const jobs = Object.fromEntries(files.map((name) => [name, readFileSync(`jobs/flights/${name}`, 'utf8')]));
-    await stack.redeploy({ jobs, splitSize: '16MB', reducers: 2 });
+    await stack.redeploy({ jobs: onLocalStack ? jobs : resolve('jobs') });
     await expect.poll(() => stack.items(), PATIENTLY).toEqual([]);
   });
 });
 
-describe.runIf(hasReference)('2.39 million real flights', () => {
+describe.runIf(hasReference)('2.39 million real flights, and the movies, at the default settings', () => {
   beforeAll(async () => {
-    for (const table of ['airlines', 'flights']) {
-      const { status, stderr } = await stack.pintail('upload', table, reference('data/tables', table));
-      expect(status, stderr).toBe(0);
-    }
+    const upload = (table) => stack.pintail('upload', table, reference('data/tables', table));
+    const others = readdirSync(reference('data/tables')).filter((table) => table !== 'flights');
+    const uploads = [...(await Promise.all(others.map(upload))), await upload('flights')];
+    for (const { status, stderr } of uploads) expect(status, stderr).toBe(0);
     await settle();
   }, 600_000);
 
-  const near = (value) => (typeof value === 'number' && !Number.isInteger(value) ? expect.closeTo(value, 9) : value);
-  const expectedRows = (job: string) =>
-    readFileSync(reference('expected/tables', `${job}.jsonl`), 'utf8')
-      .trim()
-      .split('\n')
-      .map((line) => Object.fromEntries(Object.entries(JSON.parse(line)).map(([name, value]) => [name, near(value)])));
+  let items;
+  test.each(JOBS)('what %s publishes is the independent answer', async (job) => {
+    const expected = expectedRows(job);
+    const { stdout } = await stack.pintail('query', job, '--format', 'jsonl');
+    const whole = parseLines(stdout);
+    expectRows(job, whole, expected);
 
-  test.each(FLIGHT_JOBS)('the items of %s are the independent answer', async (job) => {
-    expect((await stack.items(job)).map(withoutKeys)).toEqual(expectedRows(job));
+    items ??= await stack.items();
+    const { Body } = await stack.s3.send(
+      new GetObjectCommand({ Bucket: stack.outputs.ResultsBucket, Key: `${job}/latest.json` }),
+    );
+    const { key, sink } = JSON.parse(await Body!.transformToString());
+    const byKey = (rows) =>
+      [...groupBy(rows, (row: any) => JSON.stringify(key.map((name) => row[name])))].sort(([a], [b]) =>
+        a < b ? -1 : 1,
+      );
+    const stored = items.filter(({ pk }) => pk.split('#')[0] === job).map(withoutKeys);
+    expect(byKey(stored)).toEqual(sink === 's3' ? [] : byKey(whole));
   });
 
   test("a stock client's Query returns JFK's carriers in order", async () => {
     const expected = expectedRows('origin-carriers').filter((row) => row.origin === 'JFK');
     expect(expected).toHaveLength(10);
-    expect(await rowsOf('origin-carriers#JFK')).toEqual(expected);
+    expectRows('origin-carriers', await rowsOf('origin-carriers#JFK'), expected);
   });
 
   test('more than one mapper and more than one reducer did the work', async () => {
     const { stages } = (await status()).lastRun;
-    const widest = (role) => Math.max(...stages.filter((stage) => stage.role === role).map((stage) => stage.tasks));
+    const own = stages.filter(({ label }) => label.startsWith('origin-carriers:'));
+    const widest = (role) => Math.max(...own.filter((stage) => stage.role === role).map((stage) => stage.tasks));
     expect(widest('map')).toBeGreaterThan(1);
     expect(widest('reduce')).toBeGreaterThan(1);
   });

@@ -13,7 +13,7 @@ it('names the Parquet file whose damaged page a query meets', async () => {
   );
   writeFiles(folder, {
     'data/t/good.parquet': readFileSync(file),
-    'data/t/bad.parquet': readFileSync(file).fill(0xff, 4, 20_000),
+    'data/t/bad.parquet': readFileSync(file).fill(0xff, 5, 20_000),
   });
 
   const query = [PINTAIL, 'sql', 'SELECT count(DISTINCT s) FROM t', '--data', 'data'];

@@ -2,15 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { KB } from '../../shared/sizes.ts';
 import { remote } from '../support/engine.ts';
-import { hasReference, reference } from '../support/reference.ts';
+import { expectedRows, hasReference, reference } from '../support/reference.ts';
 import { builtIn, readFile, readTable } from './support.ts';
 
 const bytes = (path) => readFileSync(reference('data', path));
-const expected = (job) =>
-  readFileSync(reference('expected/layouts', `${job}.jsonl`), 'utf8')
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
 const flights = { name: 'flights', yaml: builtIn('flights/flights') };
 
 describe.runIf(hasReference).each([undefined, 64 * KB])('real files at split size %s', (splitSize) => {
@@ -29,7 +24,11 @@ describe.runIf(hasReference).each([undefined, 64 * KB])('real files at split siz
       });
       expect(messages).toEqual([]);
       expect(rows).toEqual(
-        expected('route-delay').map((row) => [row.origin, row.dest, expect.closeTo(row.avg_arr_delay, 9)]),
+        expectedRows('route-delay', 'layouts').map((row) => [
+          row.origin,
+          row.dest,
+          expect.closeTo(row.avg_arr_delay, 9),
+        ]),
       );
     },
   );
