@@ -83,8 +83,9 @@ function invoke(
   return new LambdaInvoke(scope, name, { lambdaFunction, retryOnServiceExceptions: false, ...props })
     .addRetry({
       ...retry,
-      // The second name is MiniStack's. It has no jitter, so backing off there would only make the herd wait longer.
-      errors: ['Lambda.TooManyRequestsException', 'TooManyRequestsException'],
+      // MiniStack gives a throttled call no name, where on AWS that name means a crash.
+      errors: ['Lambda.TooManyRequestsException', ...(target === 'ministack' ? ['Lambda.Unknown'] : [])],
+      // The emulators have no jitter, so backing off there would only make the herd wait longer.
       backoffRate: target === 'aws' ? 2 : 1,
       maxDelay: Duration.seconds(60),
       maxAttempts: 500,

@@ -5,21 +5,13 @@ import { onLocalStack, startStack } from '../support/stack.ts';
 
 vi.setConfig({ testTimeout: 400_000 });
 
-const TIMEOUT_SECONDS = 8;
-
 // These tests set MiniStack's account limit, and put a proxy between it and the functions.
 describe.skipIf(onLocalStack)('on an account that allows ten functions at once', () => {
   let stack;
   let sales;
   beforeAll(async () => {
     const emulatorEnv = { LAMBDA_ACCOUNT_CONCURRENCY: '10' };
-    stack = await startStack({
-      jobs: SALES_JOBS,
-      emulatorEnv,
-      proxy: true,
-      concurrency: 16,
-      timeoutSeconds: TIMEOUT_SECONDS,
-    });
+    stack = await startStack({ jobs: SALES_JOBS, emulatorEnv, proxy: true, reducers: 2, timeoutSeconds: 10 });
     sales = salesIn(stack);
   });
   afterAll(() => stack?.stop());
@@ -29,14 +21,16 @@ describe.skipIf(onLocalStack)('on an account that allows ten functions at once',
     stack.proxy.intercept(({ role, method }) =>
       method === 'PUT' && spared.delete(role) ? new Promise(() => {}) : undefined,
     );
-    await sales.put('first.csv', monthOfSales(0));
-    await sales.put('second.csv', monthOfSales(1));
+    await Promise.all([sales.put('first.csv', monthOfSales(0)), sales.put('second.csv', monthOfSales(1))]);
     await settle(stack);
     expect([...spared]).toEqual([]);
     await sales.expectPublished();
   });
 
   it('makes a handful of runs out of 200 uploads, and loses none', async () => {
+    await stack.redeploy({ concurrency: 16, timeoutSeconds: 900 });
+    await settle(stack);
+    const began = new Date();
     const before = (await statusOf(stack)).recentRuns.length;
     await Promise.all(
       Array.from({ length: 200 }, (_, index) => sales.put(`${index}.csv`, monthOfSales(index + 2, { rows: 6 }))),
@@ -50,10 +44,10 @@ describe.skipIf(onLocalStack)('on an account that allows ten functions at once',
       { client: stack.sfn },
       { stateMachineArn: stack.outputs.StateMachine },
     )) {
-      for (const { executionArn, status } of executions!) {
+      for (const { executionArn, status } of executions!.filter(({ startDate }) => startDate! >= began)) {
         expect(['SUCCEEDED', 'RUNNING']).toContain(status);
         const { events } = await stack.sfn.send(new GetExecutionHistoryCommand({ executionArn }));
-        throttled += Number(JSON.stringify(events).includes('TooManyRequestsException'));
+        throttled += Number(JSON.stringify(events).includes('ConcurrentInvocationLimitExceeded'));
       }
     }
     expect(throttled).toBeGreaterThan(0);
