@@ -51,7 +51,8 @@ async function untilServed(stack: Stack, progress: Progress, { timeout = Infinit
   const [executions, { work }] = await Promise.all([stack.executions(), stack.stores()]);
   const deadline = Date.now() + timeout * 1000;
   const { rings: mine } = await ring(stack.control);
-  let started = await executions.start(`wait-${randomUUID()}`, {});
+  const start = (): Promise<string> => executions.start(`wait-${randomUUID()}`, { rung: mine });
+  let started = await start();
   for (let checkAt = Date.now() + CHECK_MS; Date.now() < deadline; await sleep(POLL_MS)) {
     const { owner, served = 0, abandoned = 0 } = await readLease(stack.control);
     if (served >= mine) return;
@@ -60,7 +61,7 @@ async function untilServed(stack: Stack, progress: Progress, { timeout = Infinit
     progress.show(stats ? stats.stages : []);
     if (Date.now() < checkAt) continue;
     checkAt = Date.now() + CHECK_MS;
-    if (!(await executions.isRunning(owner ?? started))) started = await executions.start(`wait-${randomUUID()}`, {});
+    if (!(await executions.isRunning(owner ?? started))) started = await start();
   }
   throw new PintailError(`The answers were not ready within ${timeout} s. The run goes on; see "pintail status".`);
 }

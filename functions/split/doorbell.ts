@@ -12,9 +12,10 @@ const MOST_WAITS = 30;
 const MOST_WAITS_HELD = 1500;
 
 /** Counts the ring, then tries for the lease. Whoever holds it already will see the count and do the work. */
-export async function answerDoor(me: string, { successorOf }: Start, services: SplitServices): Promise<Step> {
+export async function answerDoor(me: string, { successorOf, rung }: Start, services: SplitServices): Promise<Step> {
   const { control, executions, deployment } = services;
-  let { owner } = await ring(control);
+  let { owner, served = 0 } = await (rung ? readLease(control) : ring(control));
+  if (rung && served >= rung) return { next: 'stop' };
   for (;;) {
     if (owner && owner !== me && owner !== successorOf && (await executions.isRunning(owner))) return { next: 'stop' };
     const lease = await acquire(control, me, owner);

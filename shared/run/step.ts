@@ -15,6 +15,8 @@ export interface SplitRequest {
 /** An execution's input. An empty object rings the doorbell. */
 export interface Start {
   readonly next?: undefined;
+  /** The ring that whoever started this execution has already counted for it. */
+  readonly rung?: number;
   /** The execution whose lease this one takes over. */
   readonly successorOf?: string;
   /** The key, in the work bucket, of a one-off request. Such a run takes no lease and publishes nothing. */

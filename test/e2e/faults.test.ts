@@ -177,12 +177,9 @@ describe.skipIf(onLocalStack)('the answers come out right', () => {
     await Promise.all([changeAFile(), stack.put('staff/b.csv', 'name\nGrace\n')]);
     expect((await settle(stack, 1)).stderr).toMatch(/totals failed: .*timed out, ran out of memory/);
 
-    const status = await statusOf(stack);
-    expect(status.jobs.map(({ name, state }) => `${name} ${state}`)).toEqual([
-      'large failed',
-      'staff ready',
-      'totals failed',
-    ]);
+    // A late event may have started another try.
+    const states = async () => (await statusOf(stack)).jobs.map(({ name, state }) => `${name} ${state}`);
+    await expect.poll(states, { timeout: 120_000 }).toEqual(['large failed', 'staff ready', 'totals failed']);
     expect(await stack.items('totals')).toEqual(stale);
     expect((await stack.items('staff')).map(withoutKeys)).toEqual([{ people: 2 }]);
 
