@@ -137,6 +137,42 @@ describe('declared columns', () => {
     expect(messages[0]).toContain(advice);
   });
 
+  describe('that are nested', () => {
+    const STRUCT = 'struct(a int, "b, c" decimal(5, 1)[], note text)';
+    const read = (type, value) =>
+      readFile(`{"v":${value}}\n`, {
+        file: 'a.jsonl',
+        yaml: `columns: { v: '${type}' }`,
+        sql: 'SELECT to_json(v) FROM t',
+      });
+
+    test.each([
+      ['int[][]', '[[1.0,null],[],null]', [[1, null], [], null]],
+      ['int[]', '"[1, None]"', [1, null]],
+      [STRUCT, '{"b, c":[1.5],"other":1}', { a: null, 'b, c': [1.5], note: null }],
+      ['struct(a struct(b int))[]', '[{"a":{"b":1}},{},null]', [{ a: { b: 1 } }, { a: null }, null]],
+      ['map(text, date)', '{"a":"2024-01-31"}', { a: '2024-01-31' }],
+    ])('%s accepts %s', async (type, value, expected) => {
+      const { rows, messages } = await read(type, value);
+      expect([messages, rows.flat().map((text) => JSON.parse(text))]).toEqual([[], [expected]]);
+    });
+
+    test.each([
+      ['int[]', '[1,1.5]'],
+      ['int[]', '[1,"x"]'],
+      ['int[][]', '[[1],2]'],
+      ['date[]', '["2024-01-31 10:00:00"]'],
+      [STRUCT, '{"b, c":[1.55]}'],
+      [STRUCT, '[1]'],
+      ['struct(a struct(b int))[]', '[{"a":{"b":3000000000}}]'],
+      ['map(text, int)', '{"a":1.5}'],
+    ])('%s refuses %s', async (type, value) => {
+      expect((await read(type, value)).messages).toEqual([
+        expect.stringMatching(/line 1, column v: .* is not a valid/),
+      ]);
+    });
+  });
+
   test('can sit among inferred ones', async () => {
     const { types, rows } = await readFile('id,ZIP,n\n1,10001,2\n', {
       yaml: 'other_columns: true\ncolumns: { zip: text }',

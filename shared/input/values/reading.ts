@@ -1,4 +1,5 @@
 import { literal, literalList } from '../../sql/quote.ts';
+import { nestingOf } from './nested-type.ts';
 import { NULL_WORDS, type Style } from './shape.ts';
 
 /** The type of a source column that has shown no value yet. */
@@ -42,7 +43,7 @@ export function castSql(text: string, { type, format }: Reading): string {
   if (/^TIMESTAMP(_S|_MS)?$/.test(type)) {
     return `CASE WHEN strlen(${text}) > 19 THEN TRY_CAST(TRY_CAST(${text} AS TIMESTAMPTZ) AS ${type}) ELSE TRY_CAST(${text} AS ${type}) END`;
   }
-  if (/^(STRUCT|MAP)\(|\]$/.test(type))
+  if (nestingOf(type))
     return `CASE WHEN json_valid(${text}) THEN TRY_CAST(${text}::JSON AS ${type}) ELSE TRY_CAST(${text} AS ${type}) END`;
   return `TRY_CAST(${text} AS ${type})`;
 }
@@ -98,11 +99,45 @@ function plainTest(text: string, reading: Reading): string {
       return survives('TIME');
     case 'timestamp':
       return `strlen(${text}) = 19 AND CAST(TRY_CAST(${text} AS TIMESTAMP) AS VARCHAR) = replace(${text}, 'T', ' ') AND ${castSql(text, reading)} IS NOT NULL`;
-    case 'other':
-      return `${castSql(text, reading)} IS NOT NULL`;
+    case 'other': {
+      const value = castSql(text, reading);
+      // An inferred structure was made to fit every value.
+      return `${value} IS NOT NULL${isFirm && nestingOf(type) ? ` AND ${isIntactSql(text, value, type)}` : ''}`;
+    }
     default:
       return 'false';
   }
+}
+
+/**
+ * SQL that is true if `value` holds what `text` says. Inside a list, struct or map, DuckDB's cast rounds numbers,
+ * cuts times off dates and puts NULL for what does not fit, so each part is compared with its own text.
+ */
+export function isIntactSql(text: string, value: string, type: string): string {
+  const family = familyOf({ type });
+  if (family === 'text' || type === 'JSON') return 'true';
+  const as = (other: string): string => castSql(text, { type: other });
+  const everyPair = (texts: string, values: string, test: string): string =>
+    `NOT list_contains(list_transform(list_zip(${texts}, ${values}), lambda pair: ${test}), false)`;
+  const part = (inner: string, path = ''): string => isIntactSql(`(pair[1])${path}`, `(pair[2])${path}`, inner);
+  const nesting = nestingOf(type);
+  const tests = [`${value} IS NOT NULL`];
+  if (nesting?.kind === 'list') tests.push(everyPair(as('VARCHAR[]'), value, part(nesting.element)));
+  else if (nesting?.kind === 'map') {
+    const texts = as('MAP(VARCHAR, VARCHAR)');
+    tests.push(everyPair(`map_keys(${texts})`, `map_keys(${value})`, part(nesting.key)));
+    tests.push(everyPair(`map_values(${texts})`, `map_values(${value})`, part(nesting.value)));
+  } else if (nesting) {
+    const texts = as(`STRUCT(${nesting.fields.map(({ name }) => `${name} VARCHAR`)})`);
+    const fields = nesting.fields.map(({ name, type }) => part(type, `.${name}`));
+    // JSON that is no object would give a struct of NULLs.
+    tests.push(`regexp_matches(${text}, '^\\s*[{(]')`);
+    // In a list of one, the text is parsed once and not for each field.
+    tests.push(everyPair(`[${texts}]`, `[${value}]`, fields.join(' AND ')));
+  } else if (family === 'exact') tests.push(`CAST(CAST(${value} AS VARCHAR) AS DOUBLE) = ${as('DOUBLE')}`);
+  else if (family === 'date') tests.push(`${value} = ${as('TIMESTAMP')}`);
+  else if (family === 'timestamp' || family === 'boolean') tests.push(`${value} = ${as(type)}`);
+  return `coalesce(${text} IS NULL OR ${isAmong(text, NULL_WORDS)} OR (${tests.join(' AND ')}), false)`;
 }
 
 /** Common enough to keep out of JavaScript, but dearer, so tried last. */
