@@ -192,6 +192,20 @@ describe('declared columns', () => {
     expect([rows, messages]).toEqual([[[6, '10', '0635!', true, true, null]], []]);
   });
 
+  test('an expression is not rounded to fit a nested type', async () => {
+    const yaml = `skip_bad_rows: 1\ncolumns:
+      parts: { type: "integer[]", from: "string_split(v, '/')" }
+      pair: { type: "struct(a int, b text)", from: "row(id, v)" }`;
+    const { rows, skipped } = await readFile(column(['1/2', '1/2.5']), { yaml, sql: 'SELECT parts, pair.a FROM t' });
+    expect([rows, skipped.rows]).toEqual([[['[1, 2]', 0]], 1]);
+  });
+
+  test('an expression that gives a timestamp as text keeps its offset', async () => {
+    const yaml = `columns: { v: { type: timestamp, from: "replace(v, '@', ' ')" } }`;
+    const { rows } = await readFile(column(['2024-01-01@14:00:00+02:00', '2024-01-01@12:00:00']), { yaml });
+    expect(rows.flat()).toEqual(['2024-01-01 12:00:00', '2024-01-01 12:00:00']);
+  });
+
   test('an expression sees a fraction on the last line', async () => {
     const yaml = 'columns: { twice: { type: double, from: "v * 2" } }';
     expect((await readFile(`id,v\n${filler(1)}0,0.25\n`, { yaml, sql: 'SELECT sum(twice) FROM t' })).rows).toEqual([

@@ -3,7 +3,8 @@ import type { Column } from '../../sql/column.ts';
 import type { Database } from '../../sql/database.ts';
 import { identifier } from '../../sql/quote.ts';
 import { isLossless } from '../values/common-type.ts';
-import { familyOf, NO_TYPE } from '../values/reading.ts';
+import { nestingOf } from '../values/nested-type.ts';
+import { familyOf, isIntactSql, NO_TYPE } from '../values/reading.ts';
 import type { Field, Recipe } from './recipe.ts';
 
 /** Recipes as SQL over their fields' values, which are named `v0`, `v1` and so on. */
@@ -71,14 +72,22 @@ async function typeExpression(
   return complaint ?? '';
 }
 
-/** A plain cast would round a fraction, or cut the time off a timestamp. */
+/** A plain cast would round a fraction, cut the time off a timestamp, or ignore an offset. */
 function strictCast(value: string, from: string, to: string): string {
   const cast = `CAST(${value} AS ${to})`;
-  const family = familyOf({ type: to });
-  if (isLossless(from, to) || (family !== 'exact' && family !== 'date')) return cast;
-  const exact = from === 'VARCHAR' ? `CAST(${value} AS ${family === 'date' ? 'TIMESTAMP' : 'DOUBLE'})` : value;
-  // A cast between integers fails by itself, and one from a boolean cannot.
-  if (/INT|BOOLEAN/.test(from)) return cast;
+  if (isLossless(from, to)) return cast;
+  if (from === 'VARCHAR' && to === 'TIMESTAMP') return `CAST(CAST(${value} AS TIMESTAMPTZ) AS ${to})`;
   // A cast that must fail stands in for error(), which TRY does not allow.
-  return `CASE WHEN ${cast} <> ${exact} THEN CAST(concat('exactly ', ${value}) AS ${to}) ELSE ${cast} END`;
+  const failingIf = (test: string): string =>
+    `CASE WHEN ${test} THEN CAST('exactly ' || CAST(${value} AS VARCHAR) AS ${to}) ELSE ${cast} END`;
+  // DuckDB has no CASE for arrays of a fixed size.
+  if (nestingOf(to) && !/\[\d+\]/.test(to)) {
+    const text = from === 'VARCHAR' ? value : `CAST(to_json(${value}) AS VARCHAR)`;
+    return failingIf(`NOT ${isIntactSql(text, cast, to)}`);
+  }
+  const family = familyOf({ type: to });
+  // A cast between integers fails by itself, and one from a boolean cannot.
+  if ((family !== 'exact' && family !== 'date') || /INT|BOOLEAN/.test(from)) return cast;
+  const exact = from === 'VARCHAR' ? `CAST(${value} AS ${family === 'date' ? 'TIMESTAMP' : 'DOUBLE'})` : value;
+  return failingIf(`${cast} <> ${exact}`);
 }
