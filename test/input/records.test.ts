@@ -62,6 +62,7 @@ describe('JSON Lines', () => {
     ['{"a":1}\n{"a":2,}\n', 'line 2: the line is not valid JSON'],
     ['{"a":1}\n[2]\n', 'line 2: the line is not a JSON object'],
     ['{"a":1,"a":2}\n{"a":1}\n', 'line 1: the key "a" appears twice'],
+    ['{"a":1}\n{"":1,"":2}\n', 'line 2: the key "" appears twice'],
     [`{"a":1}\n{"a":${'['.repeat(100_000)}${']'.repeat(100_000)}}\n`, 'line 2: the JSON is nested over 64 deep'],
   ])('name the line that is wrong (%#)', async (content, message) => {
     expect((await json(content)).messages).toEqual([expect.stringContaining(message)]);
@@ -87,6 +88,7 @@ describe('key-value records', () => {
 
   test.each([
     ['ID 1\nA x\nA y\nID 3\n', 'first_key: ID', 'line 1: the key "A" appears twice'],
+    ['ID 1\n x\n y\nA x\nA y\nID 3\n', 'first_key: ID', 'line 1: the key "" appears twice'],
     ['ID 1\nEND x\nID 2\n', 'last_key: END', 'line 3: the record has no END line'],
   ])('that run together or are cut short are bad rows', async (content, yaml, message) => {
     expect((await records(content, yaml)).messages).toEqual([expect.stringContaining(message)]);

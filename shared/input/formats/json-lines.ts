@@ -26,7 +26,8 @@ export function* jsonRows(text: string, keys: Keys, withEvidence: boolean): Gene
       fields[place] = field;
       if (withEvidence) evidence[place] = value[0] === '"' ? shapeOfString(field ?? '') : structureOf(value);
     });
-    yield { line, text: record, fields, evidence, fault: repeated && `the key ${quoted(repeated)} appears twice` };
+    const repeat = repeated === undefined ? undefined : `the key ${quoted(repeated)} appears twice`;
+    yield { line, text: record, fields, evidence, fault: repeat };
   }
 }
 

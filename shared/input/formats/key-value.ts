@@ -43,11 +43,12 @@ export function* keyValueRows(text: string, layout: KeyValueLayout, keys: Keys):
   let repeated: string | undefined;
 
   const finish = (end: number): Row => {
-    const fault = repeated
-      ? `the key ${quoted(repeated)} appears twice in one record, so a ${layout.key} line may be missing`
-      : hasMarker
-        ? undefined
-        : `the record has no ${layout.key} line`;
+    const fault =
+      repeated !== undefined
+        ? `the key ${quoted(repeated)} appears twice in one record, so a ${layout.key} line may be missing`
+        : hasMarker
+          ? undefined
+          : `the record has no ${layout.key} line`;
     const row = new KeyValueRow(lines, start, end, fields, fault, count < width ? 'short' : undefined);
     [fields, count, hasMarker, repeated] = [[], 0, false, undefined];
     return row;
