@@ -43,14 +43,14 @@ function plain(sign: string, digits: string): Spelling | undefined {
       canonical: ({ decimal = '.' }) => (decimal === mark ? number : sign + whole + fraction),
     };
   }
-  return marked(mark, shape | Shape.FRACTION, number);
+  return marked(mark, shape | Shape.FRACTION | (exponent ? 0 : sizeOf(whole)), number);
 }
 
 function grouped(sign: string, digits: string): Spelling | undefined {
   const [, groups, separator, mark, fraction] = GROUPED.exec(digits) ?? [];
   if (!groups || separator === mark) return undefined;
   const whole = sign + groups.replace(/\D/g, '');
-  if (mark) return marked(mark, Shape.NUMBER | Shape.FRACTION, `${whole}.${fraction}`);
+  if (mark) return marked(mark, Shape.NUMBER | Shape.FRACTION | sizeOf(whole), `${whole}.${fraction}`);
   // Telephone and account numbers are grouped by plain spaces too.
   const shape = Shape.NUMBER | sizeOf(whole) | (separator === ' ' ? Shape.LOOSE : 0);
   if (separator === ',' || separator === '.') return marked(separator === ',' ? '.' : ',', shape, whole);

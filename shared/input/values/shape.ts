@@ -5,7 +5,7 @@ export const Shape = {
   BOOLEAN: 1 << 2,
   NUMBER: 1 << 3,
   FRACTION: 1 << 4,
-  /** A whole number that a double would round. */
+  /** A double would round its whole part. */
   LONG: 1 << 5,
   /** Proves the decimal mark: `1.5` and `1,234,567`; `1,5` and `1.234.567`. */
   POINT: 1 << 6,
