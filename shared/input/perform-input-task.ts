@@ -5,8 +5,6 @@ import { type SliceTask, sliceParquet } from './parquet/slice-task.ts';
 import { type ProbeTask, probeFiles } from './probe/probe-task.ts';
 import { type ScanKeysTask, type ScanQuotesTask, scanKeys, scanQuotes } from './probe/scan-task.ts';
 
-export { LOADER_VERSION } from './sheet.ts';
-
 export type InputTask = ProbeTask | ScanKeysTask | ScanQuotesTask | SliceTask | LoadTask | ListSkippedTask;
 
 export function performInputTask(task: InputTask, context: TaskContext): Promise<unknown> {

@@ -18,7 +18,6 @@ import { surveyWarnings } from './plan/warnings.ts';
 import type { Probed } from './probe/probe-task.ts';
 import { unpackedSize } from './probe/probe-text.ts';
 import type { Sheet } from './sheet.ts';
-
 import { tableFormatOf } from './table-files.ts';
 
 export interface TableSurvey {

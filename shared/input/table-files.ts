@@ -9,10 +9,10 @@ const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 /** The objects that hold data, by the lower-cased name of their table. */
 export function groupByTable(objects: readonly StoredObject[]): Map<string, StoredObject[]> {
   const kept = objects.filter(({ key, size }) => size > 0 && (isDataPath(key) || isTableLog(key)));
-  return groupBy(kept, ({ key }) => tableOf(key));
+  return groupBy(kept, ({ key }) => tableNameOf(key));
 }
 
-export function tableOf(key: string): string {
+function tableNameOf(key: string): string {
   const [first = '', ...rest] = key.split('/');
   return (rest.length > 0 ? first : first.replace(/(\.[a-z]\w*)?(\.(gz|gzip|bz2|zst|zstd|zip))?$/i, '')).toLowerCase();
 }

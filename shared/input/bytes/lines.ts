@@ -3,7 +3,6 @@ import { LIMITS, Unreadable } from '../limits.ts';
 
 export const LF = 10;
 export const CR = 13;
-export const LINE_END = /\r\n|\n|\r/;
 
 export function tooLong(): Unreadable {
   return new Unreadable(

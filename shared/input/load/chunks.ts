@@ -32,7 +32,7 @@ interface Run {
 }
 
 /** A file on this machine that is one chunk as it stands need not be copied. */
-export function chunkInPlace(store: ObjectStore, piece: Piece, size: number): string | undefined {
+function chunkInPlace(store: ObjectStore, piece: Piece, size: number): string | undefined {
   const { source, layout, range } = piece;
   const isOneChunk = !range && canBeCut(piece) && source.size < size;
   return isOneChunk && layout.encoding === UTF8 && layout.skipLines <= 1 ? pathInPlace(store, source.key) : undefined;

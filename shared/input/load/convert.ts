@@ -10,7 +10,7 @@ import { respellUnusual } from './dictionary.ts';
 import type { Field, Rows } from './recipe.ts';
 
 /** Bloom filters serve look-ups, and parts are read whole. */
-export const PARQUET = 'FORMAT parquet, WRITE_BLOOM_FILTER false';
+export const PARQUET_OPTIONS = 'FORMAT parquet, WRITE_BLOOM_FILTER false';
 
 /** DuckDB could not parse the rows, or did not find as many as there are. Nothing has been reported of them. */
 export class Misparsed extends Error {
@@ -92,7 +92,7 @@ async function write(
     return `${storable(`CAST(${values[at]} AS ${bound.columns[at]?.type})`, type)} AS c${at}`;
   });
   const [result] = await database.rows<{ Count: bigint }>(
-    `COPY (SELECT ${list(columns)} FROM ${from}) TO ${literal(file)} (${PARQUET}, USE_TMP_FILE false)`,
+    `COPY (SELECT ${list(columns)} FROM ${from}) TO ${literal(file)} (${PARQUET_OPTIONS}, USE_TMP_FILE false)`,
   );
   return Number(result?.Count);
 }

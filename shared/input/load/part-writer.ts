@@ -4,7 +4,7 @@ import { sum } from '../../collections.ts';
 import type { Database } from '../../sql/database.ts';
 import { literal, literalList } from '../../sql/quote.ts';
 import type { TaskContext } from '../../tasks/task.ts';
-import { PARQUET } from './convert.ts';
+import { PARQUET_OPTIONS } from './convert.ts';
 
 /** A Parquet object in the work store, whose columns are `c0`, `c1` and so on. */
 export interface LoadedPart {
@@ -44,7 +44,7 @@ export class PartWriter {
     const file = files.length === 1 ? (files[0] as string) : this.nextFile();
     if (files.length > 1) {
       const all = `read_parquet(${literalList(files)}, hive_partitioning = false)`;
-      await this.database.run(`COPY (FROM ${all}) TO ${literal(file)} (${PARQUET})`);
+      await this.database.run(`COPY (FROM ${all}) TO ${literal(file)} (${PARQUET_OPTIONS})`);
     }
     const key = `${outputKey}-${this.parts.length}.parquet`;
     const { size: bytes } = await stat(file);

@@ -4,7 +4,6 @@ import type { Meter } from '../../tasks/task.ts';
 import { decoderFor, isSplittable, toUtf8, withoutBom } from '../bytes/encoding.ts';
 import { lineBlocks, nextLine, skipLines } from '../bytes/lines.ts';
 import { packedRange, readLazily, unpack, watch } from '../bytes/unpack.ts';
-
 import type { Source, TextLayout } from '../sheet.ts';
 
 /**

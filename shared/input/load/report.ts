@@ -18,7 +18,7 @@ export interface Report {
   outliers: Outlier[];
   /** The keys met, in a format whose records name their fields. */
   names?: readonly string[];
-  /** Some lines that are not UTF-8, in Latin-1. */
+  /** The first lines that are not UTF-8, in Latin-1. */
   invalid?: string;
   hasMultibyte?: boolean;
   wantsBackslash?: boolean;

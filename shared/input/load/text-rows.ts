@@ -91,7 +91,7 @@ function readCsv(file: string, width: number, dialect: string): string {
   const bytes = statSync(file).size + KB;
   const columns = Array.from({ length: width }, (_, index) => `c${index}: 'VARCHAR'`).join(', ');
   return `read_csv(${literal(file)}, columns = {${columns}}, ${dialect}, header = false, auto_detect = false,
-     parallel = false, compression = 'none', hive_partitioning = false,
+    parallel = false, compression = 'none', hive_partitioning = false,
     max_line_size = ${bytes}, buffer_size = ${bytes + KB})`;
 }
 

@@ -67,7 +67,7 @@ export function recipeOf(knowledge: Knowledge, sheet: Sheet, { name, type }: Col
       stored !== 'VARCHAR' &&
       isLossless(stored, reading.type) &&
       !reading.format &&
-      !nulls.some(isNumeric)
+      !nulls.some(hasDigit)
     ) {
       return { ...origin, reading: { type: reading.type, isNative: true } };
     }
@@ -120,6 +120,6 @@ function styled({ evidence }: Found, style: Resolved, isSettled: boolean): Evide
   return inStyle(style.doubt && isSettled ? shapeOf(evidence) | Shape.LOOSE : evidence, style);
 }
 
-function isNumeric(word: string): boolean {
+function hasDigit(word: string): boolean {
   return /\d/.test(word);
 }

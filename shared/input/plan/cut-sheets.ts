@@ -27,7 +27,7 @@ export function cutText({ source, layout, headerBytes = 0 }: Sheet, splitSize: n
   return Array.from({ length: count }, (_, at) => ({ ...whole, range: { start: cut(at), end: cut(at + 1) } }));
 }
 
-export function cutParquet({ source, rows, names }: Sheet, splitSize: number): ParquetPiece[] {
+function cutParquet({ source, rows, names }: Sheet, splitSize: number): ParquetPiece[] {
   const count = Math.min(rows, Math.ceil(source.size / splitSize));
   // A column of this name hides the row numbers by which a file is cut.
   if (count <= 1 || names.some((name) => name.toLowerCase() === 'file_row_number')) return [{ source, rows }];

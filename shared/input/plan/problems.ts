@@ -75,7 +75,7 @@ export function problemsOf(knowledge: Knowledge, outcomes: readonly Outcome[]): 
   return [...problems].map(([column, message]) => ({ column, message }));
 }
 
-export function unitOf({ layout }: Sheet): string {
+function unitOf({ layout }: Sheet): string {
   return layout.format === 'parquet' ? 'row' : 'line';
 }
 

@@ -11,7 +11,7 @@ import { codePageWarning, type Sample, sampleText } from './sample-text.ts';
 import { Tally } from './tally.ts';
 
 /** How much text usually shrinks. Only estimates use it. */
-export const USUAL_EXPANSION = 5;
+const USUAL_EXPANSION = 5;
 /** A larger sample makes a second load of an inferred column less likely. */
 const SAMPLE_BYTES = { declared: 16 * KB, inferred: 96 * KB };
 /** Enough to tell titles from a header and a header from data, unless lines are very long. */
