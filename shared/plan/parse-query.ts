@@ -10,8 +10,6 @@ import { replaceTokens, tokensOf } from './syntax/tokens.ts';
 import type { QueryNode } from './syntax/tree.ts';
 import { freeTables, sourcesIn } from './syntax/walk.ts';
 
-export type { Parameter };
-
 export interface QuerySource {
   /** A job file's whole text, comments included. */
   readonly sql: string;

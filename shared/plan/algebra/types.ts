@@ -24,7 +24,7 @@ export async function typesOf(database: Database, expressions: readonly Expressi
 }
 
 /** A SELECT of the expressions over one row of NULLs, which is enough for DuckDB to bind them. */
-export function selectOver(expressions: readonly Expression[]): string {
+function selectOver(expressions: readonly Expression[]): string {
   return `SELECT ${expressions.map(textOf).join(', ')} FROM ${nullRow(columnsIn(...expressions))}`;
 }
 

@@ -20,7 +20,7 @@ export function estimatingRunner(settings: Settings): StageRunner {
 }
 
 /** How many tasks a stage would have, hot keys aside. */
-export function taskCount({ inputs }: Stage, settings: Settings): number {
+function taskCount({ inputs }: Stage, settings: Settings): number {
   const split = inputs.find(({ read }) => read === 'split');
   if (split) return splitParts(split.dataset.parts, settings).length;
   const bucketed = inputs.filter(({ read }) => read === 'bucket').map(({ dataset }) => dataset);
