@@ -2,6 +2,7 @@ import { identifier } from '../../sql/quote.ts';
 import { form, infix, listed, sql } from '../algebra/expression.ts';
 import type { Call, Expression, Order } from '../algebra/nodes.ts';
 import { AGGREGATES, TAKES_LAMBDA } from '../syntax/functions.ts';
+import { columnNode } from '../syntax/parse.ts';
 import type { ExpressionNode, FunctionNode, LambdaNode, OrderNode, WindowNode } from '../syntax/tree.ts';
 import { Unsupported } from '../unsupported.ts';
 import { type Field, type Resolver, type Scope, sameName, within, withMembers } from './scope.ts';
@@ -77,7 +78,7 @@ export async function bindWindow(node: WindowNode, clause: Clause, bind: Bind): 
 /** `name.lower()` is parsed as a function in the schema `name`. */
 function receiverOf({ catalog, schema }: FunctionNode): ExpressionNode[] {
   if (['', 'main', 'pg_catalog'].includes(schema.toLowerCase())) return [];
-  return [{ class: 'COLUMN_REF', type: 'COLUMN_REF', alias: '', column_names: [catalog, schema].filter(Boolean) }];
+  return [columnNode(...[catalog, schema].filter(Boolean))];
 }
 
 async function bindParts(

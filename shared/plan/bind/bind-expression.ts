@@ -3,7 +3,7 @@ import { call, cast, constant, form, infix, listed, operandsOf, sql } from '../a
 import type { Expression } from '../algebra/nodes.ts';
 import { columnsOf } from '../algebra/relation.ts';
 import { oneLineLiteral } from '../syntax/parameters.ts';
-import { printExpression } from '../syntax/parse.ts';
+import { columnNode, printExpression } from '../syntax/parse.ts';
 import type { CastNode, ConstantNode, ExpressionNode, OperatorNode, SubqueryNode } from '../syntax/tree.ts';
 import { Unsupported } from '../unsupported.ts';
 import { type Bind, bindAll, bindFunction, bindWindow, type Clause } from './bind-call.ts';
@@ -93,7 +93,7 @@ async function bindConstant(node: ConstantNode, { columns }: Clause): Promise<Ex
 
 async function typeName(node: CastNode, { columns }: Clause): Promise<string> {
   if (!node.cast_type.type_info) return node.cast_type.id === 'NULL' ? '"NULL"' : node.cast_type.id;
-  const child: ExpressionNode = { class: 'COLUMN_REF', type: 'COLUMN_REF', alias: '', column_names: ['x'] };
+  const child = columnNode('x');
   return (await printExpression(columns.database, { ...node, child, try_cast: false })).slice('CAST(x AS '.length, -1);
 }
 

@@ -1,7 +1,7 @@
 import { identifier } from '../../sql/quote.ts';
 import type { Expression } from '../algebra/nodes.ts';
 import { nullRow } from '../algebra/types.ts';
-import { EMPTY_SELECT, parseSelect, print } from '../syntax/parse.ts';
+import { columnNode, EMPTY_SELECT, parseSelect, print } from '../syntax/parse.ts';
 import type { ExpressionNode, QualifiedName, StarNode } from '../syntax/tree.ts';
 import { expressionsIn, mapExpressions } from '../syntax/walk.ts';
 import { Unsupported } from '../unsupported.ts';
@@ -75,11 +75,7 @@ export async function expandColumns(
     );
   const aliases = await namesOf(node);
   return (await namesOf({ ...star, alias: '' })).map((name, index) => {
-    const expanded = mapExpressions(node, (part) =>
-      part.class === 'STAR' && part.columns
-        ? { class: 'COLUMN_REF', type: 'COLUMN_REF', alias: '', column_names: [name] }
-        : part,
-    );
+    const expanded = mapExpressions(node, (part) => (part.class === 'STAR' && part.columns ? columnNode(name) : part));
     return { ...expanded, alias: aliases[index] ?? name };
   });
 }

@@ -1,6 +1,6 @@
 import type { Database } from '../../sql/database.ts';
 import { literal } from '../../sql/quote.ts';
-import { parseExpression } from './parse.ts';
+import { columnNode, parseExpression } from './parse.ts';
 import type { ExpressionNode, QueryNode } from './tree.ts';
 import { expressionsIn, mapExpressions } from './walk.ts';
 
@@ -70,7 +70,7 @@ export async function pinClock(
     }
     if (reading.name !== 'age' && reading.name !== 'ago') return { ...time, alias: node.alias };
     const receiver = [node.catalog, node.schema].filter(Boolean);
-    const argument = node.children[0] ?? { class: 'COLUMN_REF', type: 'COLUMN_REF', alias: '', column_names: receiver };
+    const argument = node.children[0] ?? columnNode(...receiver);
     if (reading.name === 'age') return { ...node, catalog: '', schema: '', children: [time, argument] };
     return { ...mapExpressions(ago, (part) => (part.class === 'COLUMN_REF' ? argument : part)), alias: node.alias };
   });

@@ -1,6 +1,6 @@
 import type { Database } from '../../sql/database.ts';
 import { literal } from '../../sql/quote.ts';
-import type { ExpressionNode, QueryNode, SelectNode } from './tree.ts';
+import type { ColumnNode, ExpressionNode, QueryNode, SelectNode } from './tree.ts';
 import { mapExpressions } from './walk.ts';
 
 export type Parsed =
@@ -38,6 +38,10 @@ export async function print(database: Database, node: QueryNode): Promise<string
 export async function printExpression(database: Database, node: ExpressionNode): Promise<string> {
   const select = { ...EMPTY_SELECT, select_list: [{ ...node, alias: '' }] };
   return (await print(database, select)).slice('SELECT '.length);
+}
+
+export function columnNode(...path: readonly string[]): ColumnNode {
+  return { class: 'COLUMN_REF', type: 'COLUMN_REF', alias: '', column_names: path };
 }
 
 export const EMPTY_SELECT: SelectNode = {
