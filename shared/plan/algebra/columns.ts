@@ -2,7 +2,7 @@ import type { Database } from '../../sql/database.ts';
 import { Names } from '../names.ts';
 import { outerColumns } from './dependence.ts';
 import type { ColumnRef, Expression, Item, Relation } from './nodes.ts';
-import { typesOf } from './types.ts';
+import { typesOf, typesOfSelect } from './types.ts';
 
 /** Makes the columns of one plan. Their names depend only on the order of the calls. */
 export class ColumnMaker {
@@ -26,6 +26,13 @@ export class ColumnMaker {
       value,
       column: this.make(hints[index] ?? hintFor(value), types[index] ?? ''),
     }));
+  }
+
+  /** A new column for each of a SELECT's, and DuckDB's names for them. */
+  async resultOf(select: string): Promise<{ columns: ColumnRef[]; names: string[] }> {
+    const names = (await this.database.describe(select)).map(({ name }) => name);
+    const types = await typesOfSelect(this.database, select);
+    return { columns: names.map((name, index) => this.make(name, types[index] ?? '')), names };
   }
 
   /** The same relation with columns of its own, so that both can stand in one plan. */

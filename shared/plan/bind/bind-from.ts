@@ -3,7 +3,7 @@ import { call, contains, infix, listed, sql, termsOf } from '../algebra/expressi
 import type { Expression, Relation } from '../algebra/nodes.ts';
 import { columnsOf } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
-import { nullRow, typesOfSelect } from '../algebra/types.ts';
+import { nullRow } from '../algebra/types.ts';
 import { distinctNames } from '../names.ts';
 import type { JoinNode, TableNode } from '../syntax/tree.ts';
 import { Unsupported } from '../unsupported.ts';
@@ -45,9 +45,7 @@ async function bindSource(node: Exclude<TableNode, JoinNode>, scope: Scope): Pro
 async function generate(from: Expression, { columns }: Scope): Promise<BoundQuery> {
   if (contains(from, 'subquery')) throw new Unsupported('a subquery in VALUES or in the arguments of a table function');
   const select = `SELECT generated.* FROM ${nullRow(columnsIn(from))}, ${textOf(from)} AS generated`;
-  const names = (await columns.database.describe(select)).map(({ name }) => name);
-  const types = await typesOfSelect(columns.database, select);
-  const made = names.map((name, index) => columns.make(name, types[index] ?? ''));
+  const { columns: made, names } = await columns.resultOf(select);
   return { relation: { kind: 'generate', from, columns: made }, names };
 }
 

@@ -3,7 +3,7 @@ import { identifier } from '../../sql/quote.ts';
 import { isCorrelated } from '../algebra/dependence.ts';
 import type { ColumnRef, Opaque } from '../algebra/nodes.ts';
 import { columnsOf, passing, project } from '../algebra/relation.ts';
-import { nullRow, typesOfSelect } from '../algebra/types.ts';
+import { nullRow } from '../algebra/types.ts';
 import { mentionedIn, volatileIn } from '../syntax/mentions.ts';
 import { EMPTY_SELECT, parse, parseExpression, print, withDoublesCast } from '../syntax/parse.ts';
 import type { PivotNode, QueryNode, TableNode } from '../syntax/tree.ts';
@@ -97,8 +97,6 @@ async function opaque(
       return `${identifier(view)} AS ${row}`;
     });
   const select = `${stubs.length > 0 ? `WITH ${stubs.join(', ')}` : ''} FROM (${parts.sql})`;
-  const names = (await columns.database.describe(select)).map(({ name }) => name);
-  const types = await typesOfSelect(columns.database, select);
-  const made = names.map((name, index) => columns.make(name, types[index] ?? ''));
+  const { columns: made, names } = await columns.resultOf(select);
   return { relation: { kind: 'opaque', ...parts, inputs, views, columns: made }, names };
 }
