@@ -21,6 +21,15 @@ export function textOf(expression: Expression): string {
   return new Printer().expression(expression);
 }
 
+export function sameText(a: Expression, b: Expression): boolean {
+  return textOf(a) === textOf(b);
+}
+
+/** Without repeats, in the order of first appearance. */
+export function unique<T extends Expression>(expressions: readonly T[]): T[] {
+  return [...new Map(expressions.map((expression) => [textOf(expression), expression])).values()];
+}
+
 export function nullOf({ name, type }: ColumnRef): string {
   return `CAST(NULL AS ${type}) AS ${identifier(name)}`;
 }

@@ -2,7 +2,7 @@ import { columnsIn, namesOf } from '../algebra/dependence.ts';
 import { ascending, constant, contains, infix } from '../algebra/expression.ts';
 import type { ColumnRef, Expression, Item, Order, Relation } from '../algebra/nodes.ts';
 import { columnsOf, distinct, filter, passing, project } from '../algebra/relation.ts';
-import { textOf } from '../algebra/to-sql.ts';
+import { sameText, textOf } from '../algebra/to-sql.ts';
 import type { ExpressionNode, QueryNode } from '../syntax/tree.ts';
 import { ordersOf } from '../syntax/walk.ts';
 import { Unsupported } from '../unsupported.ts';
@@ -89,7 +89,7 @@ export async function finish(
   const all = outputs.map(({ value }) => value);
   // Two calls of random() print alike, so the very same expression is preferred.
   const positionOf = (value: Expression): number =>
-    all.includes(value) ? all.indexOf(value) : all.findIndex((other) => textOf(other) === textOf(value));
+    all.includes(value) ? all.indexOf(value) : all.findIndex((other) => sameText(other, value));
   for (const value of values) if (positionOf(value) < 0) all.push(value);
 
   // A column that is selected as it stands keeps its name, the first time.

@@ -2,7 +2,7 @@ import { columnsIn, isVolatile, namesOf, unnests } from '../algebra/dependence.t
 import { contains, termsOf } from '../algebra/expression.ts';
 import type { Expression } from '../algebra/nodes.ts';
 import { columnsOf, filter } from '../algebra/relation.ts';
-import { textOf } from '../algebra/to-sql.ts';
+import { sameText, textOf } from '../algebra/to-sql.ts';
 import { AGGREGATES } from '../syntax/functions.ts';
 import { printExpression } from '../syntax/parse.ts';
 import type { ExpressionNode, SelectNode } from '../syntax/tree.ts';
@@ -93,7 +93,7 @@ function aliasResolver(node: SelectNode, fields: readonly Field[], outputs: read
 function havingClause(clause: Clause, { keys }: Grouping, column: Resolver, alias: Resolver): Clause {
   const resolve: Resolver = (path) => {
     const value = column(path);
-    if (!value || path.length > 1 || keys.some((key) => textOf(key) === textOf(value))) return clause.resolve(path);
+    if (!value || path.length > 1 || keys.some((key) => sameText(key, value))) return clause.resolve(path);
     const aliased = alias(path);
     const inKeys = namesOf(columnsIn(...keys));
     if (aliased && columnsIn(value).some(({ name }) => inKeys.has(name))) {

@@ -3,7 +3,7 @@ import { columnsIn, isOver, isVolatile, namesOf, unnests } from '../algebra/depe
 import { constant, mapOperands, partsOf, rewrite, sql } from '../algebra/expression.ts';
 import type { ColumnRef, Expression, Item, Relation } from '../algebra/nodes.ts';
 import { columnsOf, extend } from '../algebra/relation.ts';
-import { textOf } from '../algebra/to-sql.ts';
+import { textOf, unique } from '../algebra/to-sql.ts';
 import { Unsupported } from '../unsupported.ts';
 
 /** An operator that computes some parts of expressions, and the function that puts its columns in their place. */
@@ -19,7 +19,7 @@ export interface Grouping {
 }
 
 /** A column of the relation for each value. Equal values share one. */
-export async function liftValues(
+async function liftValues(
   input: Relation,
   values: readonly Expression[],
   maker: ColumnMaker,
@@ -95,10 +95,6 @@ export async function liftWindows(
     replace: (expression) =>
       rewrite(expression, (part) => (part.kind === 'window' ? columns.get(textOf(part)) : undefined)),
   };
-}
-
-export function unique<T extends Expression>(expressions: readonly T[]): T[] {
-  return [...new Map(expressions.map((expression) => [textOf(expression), expression])).values()];
 }
 
 function columnsByText(items: readonly Item[]): Map<string, ColumnRef> {

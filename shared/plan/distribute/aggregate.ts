@@ -1,6 +1,6 @@
 import type { Aggregate, ColumnRef, Expression } from '../algebra/nodes.ts';
 import { columnsOf, distinct, extend, passing, project } from '../algebra/relation.ts';
-import { textOf } from '../algebra/to-sql.ts';
+import { sameText, textOf } from '../algebra/to-sql.ts';
 import { callsIn, combine } from './combine.ts';
 import { collect, shuffle } from './exchange.ts';
 import { type Fragment, over, type Planner, settle } from './fragment.ts';
@@ -25,7 +25,7 @@ export async function distributeAggregate(
   if (keepsTogether(input.spread, common)) return inPlace(node, input, common);
 
   // Hashed on just the keys that the next operator wants, the groups are together for both.
-  const wished = common.filter((key) => wish.some((value) => textOf(value) === textOf(key)));
+  const wished = common.filter((key) => wish.some((value) => sameText(value, key)));
   const shuffled = async (fragment: Fragment, keys: readonly ColumnRef[]): Promise<Fragment> =>
     settle(planner, await shuffle(planner, fragment, await keysOf(database, wished.length > 0 ? wished : keys)));
 

@@ -3,7 +3,7 @@ import { derivedColumn } from '../algebra/columns.ts';
 import { isVolatile } from '../algebra/dependence.ts';
 import { aggregate, allOf, rewrite, sql } from '../algebra/expression.ts';
 import type { Aggregate, AggregateCall, ColumnRef, Expression, Item } from '../algebra/nodes.ts';
-import { textOf } from '../algebra/to-sql.ts';
+import { textOf, unique } from '../algebra/to-sql.ts';
 import { typesOf } from '../algebra/types.ts';
 import { callsIn, groupingsOf, hasDistinctSets, splitItems } from './combine.ts';
 import { ignoresRepeats } from './decompose.ts';
@@ -37,7 +37,7 @@ export async function splitDistinct(database: Database, node: Aggregate): Promis
 
   const argumentOf = ({ args: [value = sql`NULL`], filter }: AggregateCall): Expression =>
     filter ? sql`CASE WHEN ${filter} THEN ${value} END` : value;
-  const distinct = [...new Map(calls.map(argumentOf).map((value) => [textOf(value), value])).values()];
+  const distinct = unique(calls.map(argumentOf));
   const types = await typesOf(database, distinct);
   const values = distinct.map((value, index) => ({
     column: derivedColumn(owner.column, `of${index + 1}`, types[index] ?? ''),

@@ -3,7 +3,7 @@ import { isVolatile } from '../algebra/dependence.ts';
 import { constant, infix, operandsOf } from '../algebra/expression.ts';
 import type { Expression, Item, Window, WindowCall } from '../algebra/nodes.ts';
 import { columnsOf, filter, passing, project } from '../algebra/relation.ts';
-import { textOf } from '../algebra/to-sql.ts';
+import { sameText, textOf } from '../algebra/to-sql.ts';
 import { AGGREGATES } from '../syntax/functions.ts';
 import { distributeAggregate } from './aggregate.ts';
 import { combine } from './combine.ts';
@@ -44,7 +44,7 @@ export async function distributeWindow(
 /** Keys of the first window's partition that as many of the others as possible have too. */
 function sharedKeys(items: readonly Item[]): Expression[] {
   return items.map(partitionOf).reduce((keys, partition) => {
-    const shared = keys.filter((key) => partition.some((other) => textOf(other) === textOf(key)));
+    const shared = keys.filter((key) => partition.some((other) => sameText(other, key)));
     return shared.length > 0 ? shared : keys;
   });
 }
@@ -63,9 +63,7 @@ function keepLeaders(node: Window, rows: Fragment, conditions: readonly Expressi
   const limits = conditions.flatMap((condition) => {
     const [rank, ...bounds] = operandsOf(condition, '=', '<', '<=', 'BETWEEN') ?? [];
     const bound = textOf(bounds.at(-1) ?? condition);
-    return rank && textOf(rank) === textOf(item.column) && /^\d+$/.test(bound)
-      ? [infix('<=', local, constant(bound))]
-      : [];
+    return rank && sameText(rank, item.column) && /^\d+$/.test(bound) ? [infix('<=', local, constant(bound))] : [];
   });
   if (limits.length === 0 || isVolatile(item.value)) return rows;
   const leaders = filter({ ...node, input: rows.relation, items: [{ ...item, column: local }], leaders: true }, limits);

@@ -1,7 +1,7 @@
 import { columnsIn, isOver, isVolatile } from '../algebra/dependence.ts';
 import { allOf, anyOf, contains, operandsOf, substitute, termsOf } from '../algebra/expression.ts';
 import type { ColumnRef, Expression } from '../algebra/nodes.ts';
-import { textOf } from '../algebra/to-sql.ts';
+import { sameText, textOf } from '../algebra/to-sql.ts';
 import { isInteger, isMoment } from '../algebra/types.ts';
 
 /**
@@ -13,10 +13,10 @@ export function factorOut(condition: Expression): Expression[] {
   const branches = termsOf('OR', condition).map((branch) => termsOf('AND', branch));
   if (branches.length < 2 || isVolatile(condition)) return [condition];
   const common = (branches[0] ?? []).filter((term) =>
-    branches.every((branch) => branch.some((other) => same(other, term))),
+    branches.every((branch) => branch.some((other) => sameText(other, term))),
   );
   if (common.length === 0) return [condition];
-  const rests = branches.map((branch) => branch.filter((term) => !common.some((other) => same(other, term))));
+  const rests = branches.map((branch) => branch.filter((term) => !common.some((other) => sameText(other, term))));
   return rests.some((rest) => rest.length === 0) ? common : [...common, anyOf(rests.map(allOf))];
 }
 
@@ -46,7 +46,7 @@ export function impliedFor(columns: readonly ColumnRef[], conditions: readonly E
   const fromTwins = others
     .filter((condition) => isSimple(condition) && columnsIn(condition).every(({ name }) => twins.has(name)))
     .map((condition) => substitute(condition, twins));
-  return [...fromBranches, ...fromTwins].filter((implied) => !conditions.some((known) => same(known, implied)));
+  return [...fromBranches, ...fromTwins].filter((implied) => !conditions.some((known) => sameText(known, implied)));
 }
 
 /** A column compared with constants of its own kind, which cannot fail on rows that the query would never have tested. */
@@ -54,8 +54,4 @@ function isSimple(condition: Expression): boolean {
   const [column, ...constants] = operandsOf(condition, '=', '<>', '<', '<=', '>', '>=', 'BETWEEN', 'IN', '~~') ?? [];
   if (column?.kind !== 'column' || columnsIn(...constants).length > 0) return false;
   return column.type !== 'VARCHAR' || constants.every((value) => textOf(value).startsWith("'"));
-}
-
-function same(a: Expression, b: Expression): boolean {
-  return textOf(a) === textOf(b);
 }

@@ -3,7 +3,7 @@ import { isCorrelated, isOver, isVolatile } from '../algebra/dependence.ts';
 import { contains, operandsOf, partsOf, substitute } from '../algebra/expression.ts';
 import type { ColumnRef, Expression, InnerJoin, Join, Relation } from '../algebra/nodes.ts';
 import { columnsOf, filter, mapInputs } from '../algebra/relation.ts';
-import { textOf } from '../algebra/to-sql.ts';
+import { sameText } from '../algebra/to-sql.ts';
 import { isFloat } from '../algebra/types.ts';
 import { factorOut, impliedFor } from './infer-conditions.ts';
 
@@ -76,7 +76,7 @@ function passableColumns(relation: Relation): readonly ColumnRef[] | undefined {
     );
   const common = (lists: readonly (readonly Expression[])[]): ColumnRef[] | undefined => {
     const columns = exact(lists[0] ?? []).filter((column) =>
-      lists.every((list) => list.some((each) => textOf(each) === textOf(column))),
+      lists.every((list) => list.some((each) => sameText(each, column))),
     );
     return columns.length > 0 ? columns : undefined;
   };
