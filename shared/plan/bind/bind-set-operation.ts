@@ -52,15 +52,14 @@ function combine(
   const branches = inputs.flatMap((input) => {
     // One DISTINCT at the top does for a whole chain of UNIONs.
     const inner = !all && input.kind === 'aggregate' && input.items.length === 0 && !input.sets ? input.input : input;
-    const same =
-      columnsOf(inner)
-        .map(({ name }) => name)
-        .join() ===
-      columnsOf(input)
-        .map(({ name }) => name)
-        .join();
-    return same && isUnion(inner) ? inner.inputs : [input];
+    return headerOf(inner) === headerOf(input) && isUnion(inner) ? inner.inputs : [input];
   });
   const union: Relation = { kind: 'set', operator: 'UNION ALL', inputs: branches, columns };
   return all ? union : distinct(union);
+}
+
+function headerOf(relation: Relation): string {
+  return columnsOf(relation)
+    .map(({ name }) => name)
+    .join();
 }

@@ -3,7 +3,7 @@ import { derivedColumn } from '../algebra/columns.ts';
 import { isCorrelated } from '../algebra/dependence.ts';
 import { aggregate, infix, sql } from '../algebra/expression.ts';
 import type { Apply, Expression, Relation } from '../algebra/nodes.ts';
-import { columnsOf, extend, inputsOf, mapInputs, passing, project } from '../algebra/relation.ts';
+import { columnsOf, extend, inputsOf, isPassed, mapInputs, passing, project } from '../algebra/relation.ts';
 import type { PlannedJoin } from '../plan.ts';
 import { mustCopy } from './broadcast.ts';
 import { copyable, run } from './exchange.ts';
@@ -80,16 +80,14 @@ export async function distributeDependent(
 
 function sourcesOf({ relation, conditions }: Source): Source[] {
   if (!isCorrelated(relation)) return [{ relation, conditions }];
-  const passed =
-    relation.kind === 'project' &&
-    relation.items.every(({ column, value }) => value.kind === 'column' && value.name === column.name);
+  const passed = relation.kind === 'project' && relation.items.every(isPassed);
   const below = relation.kind === 'filter' ? [...conditions, ...relation.conditions] : passed ? conditions : [];
   return inputsOf(relation).flatMap((input) => sourcesOf({ relation: input, conditions: below }));
 }
 
 /**
  * `x IN (subquery)` is NULL, not false, if x is NULL and the subquery has any row, or if the subquery has a NULL.
- * So when both are hashed, every task also gets two witnesses: one of the subquery's values, and its NULL.
+ * So when both are hashed, every task also gets witnesses: from each share of the subquery, a value and any NULL.
  */
 async function distributeMembership(planner: Planner, node: Apply, operand: Expression): Promise<Fragment> {
   const [left, values] = await together([planner.distribute(node.input), planner.distribute(node.relation)]);

@@ -3,10 +3,10 @@ import type { AggregateCall, Expression } from '../algebra/nodes.ts';
 import { isInteger, isNumber } from '../algebra/types.ts';
 
 /** Has each mapper compute a value over its own rows, and gives the column that holds it. */
-export type Partial = (value: Expression) => Expression;
+type InMapper = (value: Expression) => Expression;
 
 /** An aggregate as an expression over aggregates of partial values. `types` are those of its arguments. */
-type Rule = (call: AggregateCall, partial: Partial, types: readonly string[]) => Expression | undefined;
+type Rule = (call: AggregateCall, partial: InMapper, types: readonly string[]) => Expression | undefined;
 
 const own = ({ filter }: AggregateCall, name: string, ...args: Expression[]): AggregateCall =>
   aggregate(name, args, filter);
@@ -21,7 +21,7 @@ const mergedBy =
 const count: Rule = (call, partial) => total(partial(call));
 
 /** 128-bit integers are exchanged as text, so a sum that cannot need them is narrowed. */
-function partialSum(call: AggregateCall, partial: Partial, type: string): Expression {
+function partialSum(call: AggregateCall, partial: InMapper, type: string): Expression {
   const sum = own(call, 'sum', ...call.args);
   return merged('sum', partial(isInteger(type) && type !== 'BIGINT' ? cast(sum, 'BIGINT') : sum));
 }
@@ -52,7 +52,7 @@ const argOf =
     return aggregate(call.name, [partial(call), partial(aggregate(extreme, [rank], counts))]);
   };
 
-/** The rows in which both are known, their means, and the sum of the products of their deviations. */
+/** The rows in which both are known, their means, and the sums of the products of their deviations. */
 interface Moment {
   readonly n: Expression;
   readonly y: Expression;
@@ -63,7 +63,7 @@ interface Moment {
 }
 
 /** Chan's pairwise update. Sums of squares would lose every digit of a small spread around a large mean. */
-function moments(call: AggregateCall, partial: Partial): Moment {
+function moments(call: AggregateCall, partial: InMapper): Moment {
   const [y = constant('NULL'), x = y] = call.args;
   const of = (name: string): Expression => own(call, name, y, x);
   const n = cast(of('regr_count'), 'DOUBLE');
@@ -120,7 +120,7 @@ const RULES: readonly (readonly [RegExp, Rule])[] = [
 ];
 
 /** The aggregate as a merge of what each mapper makes of its own rows, if it has such a form. */
-export function decompose(call: AggregateCall, partial: Partial, types: readonly string[]): Expression | undefined {
+export function decompose(call: AggregateCall, partial: InMapper, types: readonly string[]): Expression | undefined {
   if (call.argOrders.length > 0 || (call.distinct && !ignoresRepeats(call))) return undefined;
   return RULES.find(([names]) => names.test(call.name))?.[1](call, partial, types);
 }

@@ -27,7 +27,7 @@ import {
 import { bucketOf, hashedOn, type Key } from './hashing.ts';
 import { labelOf, viewsOf } from './naming.ts';
 
-/** The most Parquet that one task is ever given. */
+/** The most Parquet that is gathered into one task, or copied to each when a broadcast is asked for. */
 export const GATHER_LIMIT = 2 * GB;
 
 export interface Cut extends Partition {

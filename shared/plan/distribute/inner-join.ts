@@ -34,7 +34,6 @@ export async function distributeInnerJoin(
     joinKeys(database, node.conditions, columnsOf(left.relation), columnsOf(right.relation));
 
   /** Joins on every condition that now can be, and drops the columns that nothing else reads. */
-  const applied = new Set<Expression>();
   async function join(left: Fragment, right: Fragment, done: Set<Expression>): Promise<Fragment> {
     const columns = [...columnsOf(left.relation), ...columnsOf(right.relation)];
     const conditions = node.conditions.filter((condition) => !done.has(condition) && isOver(columns, condition));
@@ -83,6 +82,7 @@ export async function distributeInnerJoin(
     return (side.relation.kind === 'read' && side.relation.stages.length > 0 ? 2 : 3) + share;
   }
 
+  const applied = new Set<Expression>();
   let joined = inputs[0] as Fragment;
   if (settings.optimize) joined = await joinTree(await spanningTree(inputs, keysBetween), applied);
   else {
@@ -90,12 +90,7 @@ export async function distributeInnerJoin(
     for (let waiting = inputs.slice(1); waiting.length > 0; ) {
       const current = joined;
       const links = await together(waiting.map((side) => keysBetween(current, side)));
-      const next = waiting[
-        Math.max(
-          0,
-          links.findIndex((keys) => keys.length > 0),
-        )
-      ] as Fragment;
+      const next = (waiting.find((_, index) => links[index]?.length) ?? waiting[0]) as Fragment;
       waiting = waiting.filter((side) => side !== next);
       joined = await join(joined, next, applied);
     }

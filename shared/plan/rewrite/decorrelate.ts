@@ -86,9 +86,9 @@ export function asGroupedJoin(left: Relation, subquery: Relation, column: Column
 
 function untie(relation: Relation): Tied | undefined {
   if (!isCorrelated(relation)) return { source: relation, conditions: [], values: columnsOf(relation) };
-  if (dependsOnChance(relation)) return undefined;
-  const inner = relation.kind === 'filter' || relation.kind === 'project' ? untie(relation.input) : undefined;
-  if (!inner || (relation.kind !== 'filter' && relation.kind !== 'project')) return undefined;
+  if (dependsOnChance(relation) || (relation.kind !== 'filter' && relation.kind !== 'project')) return undefined;
+  const inner = untie(relation.input);
+  if (!inner) return undefined;
 
   const sources = new Map(
     columnsOf(relation.input).map(({ name }, index) => [name, inner.values[index] as Expression]),

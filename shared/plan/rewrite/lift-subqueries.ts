@@ -1,6 +1,6 @@
 import type { ColumnMaker } from '../algebra/columns.ts';
 import { isCorrelated, isOver } from '../algebra/dependence.ts';
-import { contains, mapOperands, partsOf } from '../algebra/expression.ts';
+import { contains, mapOperands } from '../algebra/expression.ts';
 import type { Expression, Join, Relation, Subquery } from '../algebra/nodes.ts';
 import {
   columnsOf,
@@ -74,12 +74,7 @@ export function liftSubqueries(root: Relation, maker: ColumnMaker, optimize: boo
 
   function visit(original: Relation): Relation {
     const relation = mapInputs(original, visit);
-    if (
-      !ownExpressions(relation)
-        .flatMap(partsOf)
-        .some(({ kind }) => kind === 'subquery')
-    )
-      return relation;
+    if (!ownExpressions(relation).some((expression) => contains(expression, 'subquery'))) return relation;
     const sameColumns = (lifted: Relation): Relation => project(lifted, passing(columnsOf(relation)));
     if (relation.kind === 'join') return sameColumns(visitJoin(relation));
     if (relation.kind === 'filter') return sameColumns(visitFilter(relation.input, relation.conditions));

@@ -1,6 +1,4 @@
-/**
- * The parse tree of the pinned DuckDB, as `json_serialize_sql` gives it. Only `syntax/` and `bind/` know its shape.
- */
+/** The parse tree of the pinned DuckDB, as `json_serialize_sql` gives it. Nothing after binding knows its shape. */
 
 /** A number that JavaScript would round or respell. */
 export interface ExactNumber {
