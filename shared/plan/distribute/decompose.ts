@@ -28,11 +28,15 @@ function partialSum(call: AggregateCall, partial: InMapper, type: string): Expre
 
 const sum: Rule = (call, partial, [type = '']) => (isNumber(type) ? partialSum(call, partial, type) : undefined);
 
+/** A shifted sum keeps its scale, so with more places than this it could outgrow a DECIMAL's 38 digits. */
+const MOST_SHIFTED_PLACES = 6;
+
 const average: Rule = (call, partial, [type = '']) => {
   if (!isNumber(type)) return undefined;
   const [sum, rows] = [partialSum(call, partial, type), merged('sum', partial(own(call, 'count', ...call.args)))];
+  const scale = Number(/, ?(\d+)\)/.exec(type)?.[1] ?? 0);
   // Dividing whole numbers, as DuckDB does, makes the mean of three times 0.1 exactly 0.1.
-  const unit = `1${'0'.repeat(Number(/, ?(\d+)\)/.exec(type)?.[1] ?? 0))}`;
+  const unit = scale > MOST_SHIFTED_PLACES ? '1' : `1${'0'.repeat(scale)}`;
   return sql`(CAST(${sum} * ${unit} AS DOUBLE) / nullif(CAST(${rows} * ${unit} AS DOUBLE), 0))`;
 };
 
