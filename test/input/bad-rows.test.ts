@@ -14,7 +14,7 @@ test.each([undefined, 50_000])(
       {
         column: 'v',
         message:
-          't/a.csv, line 30007, column v: "oops" is not a valid integer. To accept it, declare `type: text` or `nulls: ["oops"]` (in t.table.yaml). To leave such rows out, declare `skip_bad_rows: 2`.',
+          't/a.csv, line 30007, column v: "oops" is not a valid integer. To accept it, declare `type: text` or `nulls: ["oops"]`. To leave such rows out, declare `skip_bad_rows: 2`. Declarations go in t.table.yaml.',
       },
     ]);
   },

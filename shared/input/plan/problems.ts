@@ -56,7 +56,7 @@ export function problemsOf(knowledge: Knowledge, outcomes: readonly Outcome[]): 
           add(
             column,
             () =>
-              `${where}: ${reason} (in ${name}.table.yaml). To leave such rows out, declare \`skip_bad_rows: ${countOf(column)}\`.`,
+              `${where}: ${reason}. To leave such rows out, declare \`skip_bad_rows: ${countOf(column)}\`. Declarations go in ${name}.table.yaml.`,
           );
         } else if (isOverLimit) {
           add(
