@@ -31,16 +31,11 @@ export async function loadText(
     context.meter.rowsIn++;
   };
 
-  const rewritten = join(context.scratch, 'rewritten');
   let trustsDuckDb = true;
   const convertChunk = async (chunk: Chunk, file: string): Promise<number> => {
     if (trustsDuckDb && chunk.plain && layout.format === 'csv') {
       try {
-        const kept = await convert(
-          plainRows(chunk, chunk.plain, { layout, parser }, origins, rewritten),
-          file,
-          conversion,
-        );
+        const kept = await convert(plainRows(chunk, chunk.plain, layout, parser), file, conversion);
         context.meter.rowsIn += chunk.plain.rows;
         return kept;
       } catch (error) {
@@ -48,7 +43,7 @@ export async function loadText(
         trustsDuckDb = false;
       }
     }
-    const rows = parsedRows(chunk, parser, origins, rewritten, notice);
+    const rows = parsedRows(chunk, parser, origins, join(context.scratch, 'parsed'), notice);
     context.meter.rowsIn += rows.count;
     return convert(rows, file, conversion);
   };

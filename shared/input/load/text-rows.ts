@@ -5,27 +5,16 @@ import { isData, type Parser } from '../formats/parser.ts';
 import type { Row } from '../formats/row.ts';
 import { type CsvLayout, fold } from '../sheet.ts';
 import { type Chunk, runsOf } from './chunks.ts';
-import { narrowCsv } from './narrow-csv.ts';
 import type { Origin, Rows } from './recipe.ts';
 
-/** The fast way: DuckDB parses the chunk, or the wanted fields of it, and throws at a row of the wrong width. */
-export function plainRows(
-  chunk: Chunk,
-  { lineEnd, rows }: NonNullable<Chunk['plain']>,
-  { layout, parser }: { layout: CsvLayout; parser: Parser },
-  origins: readonly Origin[],
-  file: string,
-): Rows {
+/** The fast way: DuckDB parses the chunk as it is, and throws at a row of the wrong width. */
+export function plainRows(chunk: Chunk, plain: NonNullable<Chunk['plain']>, layout: CsvLayout, parser: Parser): Rows {
   const { delimiter, quote, width } = layout;
-  const dialect = `delim = ${literal(delimiter)}, quote = ${literal(quote)}, escape = ${literal(quote)}, new_line = '${lineEnd}'`;
-  const places = [...new Set(origins.flatMap(({ index }) => index ?? []))].sort((a, b) => a - b);
-  const isNarrowed = narrowCsv(chunk, layout, places, file);
+  const dialect = `delim = ${literal(delimiter)}, quote = ${literal(quote)}, escape = ${literal(quote)}`;
   return {
-    from: isNarrowed
-      ? readCsv(file, places.length + 1, dialect)
-      : readCsv(chunk.file, width, `${dialect}, skip = ${chunk.headerLines}`),
-    count: rows,
-    field: ({ index }) => `c${isNarrowed ? places.indexOf(index as number) + 1 : index}`,
+    from: readCsv(chunk.file, width, `${dialect}, new_line = '${plain.lineEnd}', skip = ${chunk.headerLines}`),
+    count: plain.rows,
+    field: ({ index }) => `c${index}`,
     locate: async (positions) => locate(chunk, parser, positions),
   };
 }
