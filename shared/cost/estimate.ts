@@ -13,12 +13,12 @@ import { splitWork } from './work-done.ts';
 /** A task's seconds, fitted to the benchmark's runs (see docs/cost.md). */
 const SECONDS = {
   task: 0.03,
-  textMb: 0.004,
+  textMb: 0.0053,
   packedMb: 0.003,
-  loadedMillionValues: 0.025,
-  millionRowsIn: 0.06,
-  millionRowsOut: 0.4,
-  codeMillionRows: 1.5,
+  loadedMillionValues: 0.075,
+  millionRowsIn: 0.1,
+  millionRowsOut: 0.8,
+  codeMillionRows: 2,
 };
 
 /** Turning some columns of a table's files into Parquet. Parquet files are read in place, unless they are a crowd. */
