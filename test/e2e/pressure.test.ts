@@ -1,4 +1,5 @@
 import { GetExecutionHistoryCommand, paginateListExecutions } from '@aws-sdk/client-sfn';
+import pLimit from 'p-limit';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { monthOfSales, SALES_JOBS, salesIn, settle, statusOf } from '../support/sales.ts';
 import { onLocalStack, startStack } from '../support/stack.ts';
@@ -32,9 +33,8 @@ describe.skipIf(onLocalStack)('on an account that allows ten functions at once',
     await settle(stack);
     const began = new Date();
     const before = (await statusOf(stack)).recentRuns.length;
-    await Promise.all(
-      Array.from({ length: 200 }, (_, index) => sales.put(`${index}.csv`, monthOfSales(index + 2, { rows: 6 }))),
-    );
+    const months = Array.from({ length: 200 }, (_, index) => index + 2);
+    await pLimit(16).map(months, (month) => sales.put(`${month}.csv`, monthOfSales(month, { rows: 6 })));
     await vi.waitFor(sales.expectPublished, { timeout: 300_000, interval: 1000 });
     await settle(stack);
     expect((await statusOf(stack)).recentRuns.length - before).toBeLessThanOrEqual(5);
