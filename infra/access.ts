@@ -20,8 +20,7 @@ export function storageAccess(role: Role, storage: Storage): PolicyStatement[] {
       return [
         ...onBucket(inputBucket, READ),
         ...onBucket(workBucket, DELETE),
-        ...onBucket(resultsBucket, WRITE),
-        onTable(controlTable, ['GetItem', 'PutItem', 'UpdateItem', 'DeleteItem', 'Query', 'ConditionCheckItem']),
+        onTable(controlTable, ['GetItem', 'PutItem', 'UpdateItem', 'Query', 'ConditionCheckItem']),
       ];
     case 'map':
     case 'reduce':
