@@ -35,7 +35,7 @@ function isBuiltFrom(sources) {
 async function bundleCommand(compiled) {
   const esbuild = await import('esbuild');
   await esbuild.build({
-    entryPoints: [join(compiled, 'cli/main.js')],
+    entryPoints: { main: join(compiled, 'cli/main.js'), thread: join(compiled, 'cli/embedded/thread.js') },
     // As deep as shared/own-files.js, which finds the package from where it is.
     outdir: join(compiled, 'command'),
     bundle: true,

@@ -4,11 +4,14 @@ import { join, resolve } from 'node:path';
 import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import type { ObjectStore, Stores } from '../../shared/store/object-store.ts';
+import { type Assignment, attempt } from '../../shared/tasks/attempt.ts';
 import { DirectRunner } from '../../shared/tasks/direct-runner.ts';
+import type { Receipt } from '../../shared/tasks/receipt.ts';
 import { newScratch, removeAbandonedScratch } from '../../shared/tasks/scratch.ts';
 import type { RunContext } from '../../shared/tasks/task.ts';
 import { type ComputeOptions, settingsOf } from '../options.ts';
 import { performAnyTask } from './perform.ts';
+import { computesInJavaScript, Threads } from './threads.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const CACHE_DAYS = 14;
@@ -36,16 +39,19 @@ export async function openWorkspace(
     memoryBytes: (Math.min(totalmem(), process.constrainedMemory() || Infinity) * DUCKDB_SHARE) / workers,
   };
   const freshSince = Date.now() - (CACHE_DAYS - 1) * DAY_MS;
+  const folders = input instanceof DirectoryStore && { input: input.root, work: folder, results: stores.results.root };
+  const threads = folders && workers > 1 ? new Threads({ folders, resources, scratchRoot: root }) : undefined;
+  const attemptAnywhere = (assignment: Assignment): Promise<Receipt> =>
+    threads && computesInJavaScript(assignment.task)
+      ? threads.attempt(assignment)
+      : attempt(assignment, performAnyTask, { stores, resources, scratchRoot: root });
   return {
     stores,
-    newRunner: () =>
-      new DirectRunner(
-        performAnyTask,
-        { stores, resources, scratchRoot: root },
-        { store: stores.work, freshSince },
-        workers,
-      ),
-    close: async () => (cache ? undefined : rm(folder, { recursive: true, force: true })),
+    newRunner: () => new DirectRunner(attemptAnywhere, { store: stores.work, freshSince }, workers),
+    async close() {
+      await threads?.close();
+      if (!cache) await rm(folder, { recursive: true, force: true });
+    },
   };
 }
 

@@ -1,8 +1,8 @@
 import { sum } from '../collections.ts';
 import { reducerCount } from '../exchange/bucket-count.ts';
 import { shuffleReads } from '../exchange/shuffle-shape.ts';
+import { unpackedSize } from '../input/bytes/unpack.ts';
 import { batchCrowd, crowdOf, cutText } from '../input/plan/cut-sheets.ts';
-import { unpackedSize } from '../input/probe/probe-text.ts';
 import type { TableSurvey } from '../input/survey-table.ts';
 import type { Plan, PlannedInput, PlannedStage } from '../plan/plan.ts';
 import type { Settings } from '../settings.ts';

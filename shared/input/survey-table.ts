@@ -5,6 +5,7 @@ import type { Dataset, TablePart } from '../exchange/dataset.ts';
 import type { Column } from '../sql/column.ts';
 import type { StoredObject } from '../store/object-store.ts';
 import type { RunContext } from '../tasks/task.ts';
+import { unpackedSize } from './bytes/unpack.ts';
 import { LIMITS } from './limits.ts';
 import type { Field } from './load/recipe.ts';
 import { columnNames, planColumn, recipeOf } from './plan/column-plan.ts';
@@ -16,7 +17,6 @@ import { probeTable } from './plan/probe-table.ts';
 import { type Table, tableOf } from './plan/table.ts';
 import { surveyWarnings } from './plan/warnings.ts';
 import type { Probed } from './probe/probe-task.ts';
-import { unpackedSize } from './probe/probe-text.ts';
 import type { Sheet } from './sheet.ts';
 import { tableFormatOf } from './table-files.ts';
 

@@ -10,6 +10,8 @@ export interface Confinement {
   readonly folder?: string;
   /** Files outside the folder that SQL may open. */
   readonly files?: readonly string[];
+  /** Other folders whose files it may open. Never for a job's SQL, which gets only the files of its task. */
+  readonly sources?: readonly string[];
   readonly memoryBytes?: number;
 }
 
@@ -30,9 +32,10 @@ const MOST_KEPT = 4 + 2 * availableParallelism();
 const kept = new Map<string, Kept>();
 
 /** Starting DuckDB takes longer than a small task does, so those who are confined alike share an instance. */
-export async function borrowInstance({ folder, files = [], memoryBytes = 512 * MB }: Confinement): Promise<Loan> {
-  const key = JSON.stringify([folder, files, memoryBytes]);
-  const entry = kept.get(key) ?? { instance: confinedInstance(folder, files, memoryBytes), users: 0 };
+export async function borrowInstance(confinement: Confinement): Promise<Loan> {
+  const { folder, files = [], sources = [], memoryBytes = 512 * MB } = confinement;
+  const key = JSON.stringify([folder, files, sources, memoryBytes]);
+  const entry = kept.get(key) ?? { instance: confinedInstance(folder, files, sources, memoryBytes), users: 0 };
   kept.delete(key);
   kept.set(key, entry);
   entry.users += 1;
@@ -65,6 +68,7 @@ function closeOldest(): void {
 async function confinedInstance(
   folder: string | undefined,
   files: readonly string[],
+  sources: readonly string[],
   memoryBytes: number,
 ): Promise<DuckDBInstance> {
   const instance = await DuckDBInstance.create(':memory:', {
@@ -81,7 +85,7 @@ async function confinedInstance(
   await connection.run(`
     SET GLOBAL TimeZone = 'UTC';
     SET GLOBAL Calendar = 'gregorian';
-    ${folder ? `SET GLOBAL home_directory = ${literal(folder)}; SET allowed_directories = ${literalList([folder])};` : ''}
+    ${folder ? `SET GLOBAL home_directory = ${literal(folder)}; SET allowed_directories = ${literalList([folder, ...sources])};` : ''}
     SET allowed_paths = ${literalList(files)};
     SET enable_external_access = false;
     SET lock_configuration = true;`);

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { BigIntStats } from 'node:fs';
+import { type BigIntStats, readSync } from 'node:fs';
 import { copyFile, link, mkdir, open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { MB } from '../sizes.ts';
@@ -7,7 +7,7 @@ import { ObjectChanged, ObjectMissing, type ObjectStore, type ReadOptions, type 
 
 /** A directory as an object store: a key is a relative path, and a write appears whole or not at all. */
 export class DirectoryStore implements ObjectStore {
-  private readonly root: string;
+  readonly root: string;
 
   constructor(root: string) {
     this.root = resolve(root);
@@ -26,16 +26,21 @@ export class DirectoryStore implements ObjectStore {
       .sort((a, b) => Buffer.compare(Buffer.from(a.key), Buffer.from(b.key)));
   }
 
-  async *stream(key: string, { range, etag }: ReadOptions = {}): AsyncIterable<Buffer> {
+  async *stream(key: string, { range, etag, transient }: ReadOptions = {}): AsyncIterable<Buffer> {
     const file = await open(this.localPath(key)).catch(unless('ENOENT'));
     if (!file) throw etag ? new ObjectChanged(key) : new ObjectMissing(key);
     try {
       const stats = await file.stat({ bigint: true });
       if (etag && etag !== etagOf(stats)) throw new ObjectChanged(key);
       const end = Math.min(range?.end ?? Infinity, Number(stats.size));
+      let buffer: Buffer | undefined;
       for (let position = range?.start ?? 0; position < end; ) {
-        const buffer = Buffer.allocUnsafe(Math.min(MB, end - position));
-        const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
+        const length = Math.min(MB, end - position);
+        if (!buffer || !transient) buffer = Buffer.allocUnsafe(length);
+        // Such a reader computes without pause, and would only wait for the thread pool.
+        const bytesRead = transient
+          ? readSync(file.fd, buffer, 0, length, position)
+          : (await file.read(buffer, 0, length, position)).bytesRead;
         if (bytesRead === 0) throw new ObjectChanged(key);
         position += bytesRead;
         yield buffer.subarray(0, bytesRead);

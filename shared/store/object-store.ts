@@ -21,6 +21,8 @@ export interface ReadOptions {
   readonly range?: ByteRange;
   /** Pins the read to one version: any other, or none, throws `ObjectChanged`. */
   readonly etag?: string;
+  /** The reader is done with each chunk when it asks for the next, so one buffer may serve and leave no garbage. */
+  readonly transient?: boolean;
 }
 
 /** A bucket, or a directory that stands in for one. */

@@ -1,5 +1,5 @@
 import { MB } from '../sizes.ts';
-import type { ByteRange, ObjectStore } from './object-store.ts';
+import type { ByteRange, ObjectStore, ReadOptions } from './object-store.ts';
 
 const PIECE_BYTES = 8 * MB;
 const PIECES_AHEAD = 4;
@@ -11,9 +11,10 @@ const PIECES_AHEAD = 4;
 export async function* readAhead(
   store: ObjectStore,
   key: string,
-  { etag, range }: { etag: string; range: ByteRange },
+  options: ReadOptions & { etag: string; range: ByteRange },
 ): AsyncGenerator<Buffer> {
-  if (store.localPath || range.end - range.start <= PIECE_BYTES) return yield* store.stream(key, { etag, range });
+  const { etag, range } = options;
+  if (store.localPath || range.end - range.start <= PIECE_BYTES) return yield* store.stream(key, options);
 
   const fetch = async (start: number): Promise<Buffer[]> => {
     const chunks: Buffer[] = [];

@@ -1,7 +1,7 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import type { SpendingLimit } from '../cost/spending-limit.ts';
 import { PARALLEL_REQUESTS } from '../store/read.ts';
-import { type Assignment, attempt, type Machine, type Perform } from './attempt.ts';
+import type { Assignment } from './attempt.ts';
 import { type Ledger, type LedgerEntry, suitsInPlace } from './ledger.ts';
 import { type Cache, findReceipt, type Receipt, taskId } from './receipt.ts';
 import type { ResultOf, Task, TaskRunner } from './task.ts';
@@ -16,8 +16,7 @@ export class DirectRunner implements TaskRunner {
   private readonly workers: LimitFunction;
 
   constructor(
-    private readonly perform: Perform,
-    private readonly machine: Machine,
+    private readonly attempt: (assignment: Assignment) => Promise<Receipt>,
     readonly cache: Cache,
     workers: number,
   ) {
@@ -41,15 +40,15 @@ export class DirectRunner implements TaskRunner {
     this.ledger.set(id, entry);
     const found = await this.lookups(() => findReceipt(this.cache, id));
     entry.cached = found !== undefined;
-    entry.receipt = found ?? (await this.workers(() => this.attempt({ id, task }, entry)));
+    entry.receipt = found ?? (await this.workers(() => this.attemptWithinLimit({ id, task }, entry)));
     return entry.receipt;
   }
 
   /** Notes the receipt before the worker takes its next task, so that the limit sees it. */
-  private async attempt(assignment: Assignment, entry: LedgerEntry): Promise<Receipt> {
+  private async attemptWithinLimit(assignment: Assignment, entry: LedgerEntry): Promise<Receipt> {
     const stoppage = this.limit?.stoppage(assignment.task);
     if (stoppage) throw stoppage;
-    entry.receipt = await attempt(assignment, this.perform, this.machine);
+    entry.receipt = await this.attempt(assignment);
     return entry.receipt;
   }
 }

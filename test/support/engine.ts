@@ -6,6 +6,7 @@ import { performAnyTask } from '../../cli/embedded/perform.ts';
 import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
 import { GB } from '../../shared/sizes.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
+import { attempt } from '../../shared/tasks/attempt.ts';
 import { DirectRunner } from '../../shared/tasks/direct-runner.ts';
 
 const root = mkdtempSync(join(tmpdir(), 'pintail-test-'));
@@ -32,7 +33,11 @@ export function testEngine({
     results: wrapStore(new DirectoryStore(join(folder, 'results'))),
   };
   const machine = { stores, resources: { memoryBytes }, scratchRoot: join(folder, 'scratch') };
-  const tasks = new DirectRunner(perform, machine, { store: stores.work, freshSince: 0 }, 2);
+  const tasks = new DirectRunner(
+    (assignment) => attempt(assignment, perform, machine),
+    { store: stores.work, freshSince: 0 },
+    2,
+  );
   return { folder, machine, stores, tasks, settings: { ...DEFAULT_SETTINGS, ...settings } };
 }
 

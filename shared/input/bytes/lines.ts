@@ -33,7 +33,7 @@ export async function* lineBlocks(stream: AsyncIterable<Buffer>): AsyncGenerator
       if (start < end) yield chunk.subarray(start, end);
       [unfinished, length] = [[], 0];
     }
-    unfinished.push(chunk.subarray(end));
+    unfinished.push(Buffer.from(chunk.subarray(end)));
     length += chunk.length - end;
     if (length > LIMITS.recordBytes) throw tooLong();
   }

@@ -6,6 +6,9 @@ import { LIMITS, Unreadable } from '../limits.ts';
 import type { Compression, Source, ZipMember } from '../sheet.ts';
 import { kindOf } from './magic.ts';
 
+/** How much text usually shrinks. Only estimates use it. */
+const USUAL_EXPANSION = 5;
+
 export function compressionOf(start: Buffer): Compression | undefined {
   const kind = kindOf(start);
   return kind === 'gzip' || kind === 'bzip2' || kind === 'zstd' ? kind : undefined;
@@ -20,6 +23,10 @@ export async function* readLazily(store: ObjectStore, { key, etag }: Source, ran
 
 export function packedRange({ member, size }: Source): ByteRange {
   return member?.range ?? { start: 0, end: size };
+}
+
+export function unpackedSize(source: Source): number {
+  return (source.member?.size ?? packedRange(source).end) * (source.compression ? USUAL_EXPANSION : 1);
 }
 
 /** A sheet's bytes from its packed ones. Read to its end, it has verified every checksum. */

@@ -26,6 +26,11 @@ export class Framer {
   }
 
   skim(_block: Buffer): void {}
+
+  /** Whether the last record read is sure to be whole, whatever line comes next. */
+  get isBetweenRecords(): boolean {
+    return !this.inQuotes;
+  }
 }
 
 export function framerFor(layout: TextLayout, inQuotes = false): Framer {
@@ -82,6 +87,10 @@ class CsvFramer extends Framer {
 class KeyValueFramer extends Framer {
   constructor(private readonly layout: KeyValueLayout) {
     super();
+  }
+
+  override get isBetweenRecords(): boolean {
+    return false;
   }
 
   override seek(block: Buffer): number {

@@ -9,8 +9,9 @@ import { Unreadable } from '../limits.ts';
 import { pathInPlace } from '../parquet/local-file.ts';
 import type { TextLayout } from '../sheet.ts';
 import { hasQuotePastEnd, LineInspector } from './inspect-lines.ts';
-import { canBeCut, type Piece } from './read-piece.ts';
+import { canBeCut, type Piece, textBytesOf } from './read-piece.ts';
 import { recordsOfPiece } from './read-records.ts';
+import type { RepeatFinder, Repeats } from './repeats/repeat-finder.ts';
 import type { Report } from './report.ts';
 
 /** Whole records in a local file, as UTF-8. It lasts until the next chunk is asked for. */
@@ -22,7 +23,11 @@ export interface Chunk {
   readonly runs: readonly Run[];
   /** Set for CSV that keeps strictly to RFC 4180, which DuckDB can be trusted with. */
   readonly plain?: { readonly lineEnd: string; readonly rows: number };
+  /** Set for plain CSV whose wanted fields repeat. */
+  readonly repeats?: Repeats;
 }
+
+export type PlainChunk = Chunk & Required<Pick<Chunk, 'plain'>>;
 
 /** Bytes of a chunk's file that can be parsed alone, and the line of the piece at which they start, from 0. */
 interface Run {
@@ -44,6 +49,7 @@ export async function* chunksOf(
   size: number,
   report: Report,
   context: TaskContext,
+  newFinder: (expectedBytes: number) => RepeatFinder | undefined,
 ): AsyncGenerator<Chunk> {
   const { layout, source } = piece;
   const framer = framerFor(layout, piece.inQuotes);
@@ -56,7 +62,8 @@ export async function* chunksOf(
   try {
     for (;;) {
       const inspector = new LineInspector(layout);
-      const runs = await fill(inPlace ? undefined : spool, records, size, inspector, report);
+      const finder = newFinder(Math.min(size, textBytesOf(piece)));
+      const runs = await fill(inPlace ? undefined : spool, records, size, { inspector, finder }, report);
       const bytes = runs.at(-1)?.end ?? 0;
       if (bytes === 0) return;
       const offset = inPlace ? source.size - bytes : 0;
@@ -66,7 +73,8 @@ export async function* chunksOf(
         bytes,
         runs: runs.map(({ start, end, line }) => ({ start: start + offset, end: end + offset, line })),
       };
-      yield { ...chunk, plain: plainness(chunk, layout, inspector, framer) };
+      const plain = plainness(chunk, layout, inspector, framer);
+      yield { ...chunk, plain, repeats: plain && finder?.repeatsOf(plain.rows) };
       await rm(spool, { force: true });
     }
   } catch (error) {
@@ -81,7 +89,7 @@ async function fill(
   file: string | undefined,
   records: AsyncIterator<Buffer[]>,
   size: number,
-  inspector: LineInspector,
+  { inspector, finder }: { inspector: LineInspector; finder?: RepeatFinder },
   report: Report,
 ): Promise<Run[]> {
   const runs: Run[] = [];
@@ -97,6 +105,7 @@ async function fill(
         if (descriptor !== undefined) writeFileSync(descriptor, block);
         end += block.length;
       }
+      finder?.add(blocks);
       runs.push({ start, end, line: report.lines });
       report.lines = firstLine + inspector.lines;
     }
@@ -123,11 +132,13 @@ function plainness(
   return { lineEnd, rows: lines - quotedLines };
 }
 
+/** Each run's bytes last until the next is asked for. */
 export function* runsOf({ file, runs }: Pick<Chunk, 'file' | 'runs'>): Generator<{ bytes: Buffer; line: number }> {
+  const buffer = Buffer.allocUnsafeSlow(runs.reduce((most, { start, end }) => Math.max(most, end - start), 0));
   const descriptor = openSync(file, 'r');
   try {
     for (const { start, end, line } of runs) {
-      const bytes = Buffer.allocUnsafe(end - start);
+      const bytes = buffer.subarray(0, end - start);
       if (readSync(descriptor, bytes, 0, bytes.length, start) < bytes.length) throw new Error(`${file} was cut short.`);
       yield { bytes, line };
     }

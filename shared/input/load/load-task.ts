@@ -1,3 +1,5 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { withDatabase } from '../../sql/database.ts';
 import type { Task, TaskContext } from '../../tasks/task.ts';
 import { Unreadable } from '../limits.ts';
@@ -34,8 +36,8 @@ export interface LoadResult {
 
 export function load({ recipes, pieces, chunkBytes, skipLimit }: LoadTask, context: TaskContext): Promise<LoadResult> {
   const { scratch: folder, resources, stores, outputKey } = context;
-  const files = pieces.flatMap(({ source }) => pathInPlace(stores.input, source.key) ?? []);
-  return withDatabase({ folder, files, memoryBytes: resources.memoryBytes }, async (database) => {
+  const sources = foldersOf(pieces.flatMap(({ source }) => pathInPlace(stores.input, source.key) ?? []));
+  return withDatabase({ folder, sources, memoryBytes: resources.memoryBytes }, async (database) => {
     const writer = new PartWriter(database, context, chunkBytes);
     const bindings: Bound[] = [];
     for (const list of recipes) bindings.push(await bindRecipes(database, list, `expression_${bindings.length}`));
@@ -65,4 +67,9 @@ export function load({ recipes, pieces, chunkBytes, skipLimit }: LoadTask, conte
     await writer.flush();
     return { parts: writer.parts, reports };
   });
+}
+
+/** Where local files really are, links followed. The loads of one folder's files can then share a DuckDB. */
+function foldersOf(paths: readonly string[]): string[] {
+  return [...new Set(paths.filter(existsSync).map((path) => dirname(realpathSync(path))))];
 }

@@ -2,11 +2,15 @@ import { join } from 'node:path';
 import type { TaskContext } from '../../tasks/task.ts';
 import { Parser } from '../formats/parser.ts';
 import type { Row } from '../formats/row.ts';
-import { type Chunk, chunksOf, runsOf } from './chunks.ts';
+import type { CsvLayout } from '../sheet.ts';
+import { type Chunk, chunksOf, type PlainChunk, runsOf } from './chunks.ts';
 import type { Conversion } from './conversion.ts';
 import { convert, Misparsed } from './convert.ts';
 import type { PartWriter } from './part-writer.ts';
 import type { Piece } from './read-piece.ts';
+import type { Rows } from './recipe.ts';
+import { convertRepeats, finderFor } from './repeats/convert-repeats.ts';
+import type { RepeatFinder } from './repeats/repeat-finder.ts';
 import { addFault, addOddity } from './report.ts';
 import { parsedRows, plainRows } from './text-rows.ts';
 
@@ -32,11 +36,20 @@ export async function loadText(
   };
 
   let trustsDuckDb = true;
+  let mayRepeat = true;
+  const convertPlain = async (chunk: PlainChunk, csv: CsvLayout, file: string): Promise<number> => {
+    const rowsOf = (some: PlainChunk): Rows => plainRows(some, csv, parser);
+    if (chunk.repeats && (await convertRepeats(chunk, chunk.repeats, rowsOf, file, conversion)))
+      return chunk.plain.rows;
+    mayRepeat = false;
+    return convert(rowsOf(chunk), file, conversion);
+  };
   const convertChunk = async (chunk: Chunk, file: string): Promise<number> => {
-    if (trustsDuckDb && chunk.plain && layout.format === 'csv') {
+    const { plain } = chunk;
+    if (trustsDuckDb && plain && layout.format === 'csv') {
       try {
-        const kept = await convert(plainRows(chunk, chunk.plain, layout, parser), file, conversion);
-        context.meter.rowsIn += chunk.plain.rows;
+        const kept = await convertPlain({ ...chunk, plain }, layout, file);
+        context.meter.rowsIn += plain.rows;
         return kept;
       } catch (error) {
         if (!(error instanceof Misparsed)) throw error;
@@ -48,8 +61,10 @@ export async function loadText(
     return convert(rows, file, conversion);
   };
 
+  const newFinder = (bytes: number): RepeatFinder | undefined =>
+    trustsDuckDb && mayRepeat && layout.format === 'csv' ? finderFor(bound, layout, bytes) : undefined;
   let endsInTotals = false;
-  for await (const chunk of chunksOf(piece, chunkBytes, report, context)) {
+  for await (const chunk of chunksOf(piece, chunkBytes, report, context, newFinder)) {
     await writer.add(chunk.bytes, (file) => convertChunk(chunk, file));
     endsInTotals = layout.format === 'csv' && TOTALS.test(tailOf(chunk));
   }

@@ -1,9 +1,9 @@
 import type { ByteRange, ObjectStore } from '../../store/object-store.ts';
 import { readAhead } from '../../store/read-ahead.ts';
 import type { Meter } from '../../tasks/task.ts';
-import { decoderFor, isSplittable, toUtf8, withoutBom } from '../bytes/encoding.ts';
+import { decoderFor, isSplittable, toUtf8, UTF8, withoutBom } from '../bytes/encoding.ts';
 import { lineBlocks, nextLine, skipLines } from '../bytes/lines.ts';
-import { packedRange, readLazily, unpack, watch } from '../bytes/unpack.ts';
+import { packedRange, readLazily, unpack, unpackedSize, watch } from '../bytes/unpack.ts';
 import type { Source, TextLayout } from '../sheet.ts';
 
 /**
@@ -22,7 +22,15 @@ export function canBeCut({ source, layout }: Piece): boolean {
   return !source.member && !source.compression && isSplittable(layout.encoding);
 }
 
-/** Blocks of whole lines as UTF-8, from the piece's first line below the header, and on beyond its range. */
+/** An estimate, for a piece that is packed. */
+export function textBytesOf({ source, range }: Piece): number {
+  return range ? range.end - range.start : unpackedSize(source);
+}
+
+/**
+ * Blocks of whole lines as UTF-8, from the piece's first line below the header, and on beyond its range.
+ * Each lasts until the next is asked for.
+ */
 export async function* linesOfPiece(
   store: ObjectStore,
   piece: Piece,
@@ -41,8 +49,11 @@ export async function* linesOfPiece(
   }
 }
 
-async function* allLines(store: ObjectStore, { source, layout }: Piece, meter: Meter): ReturnType<typeof linesOfPiece> {
-  const stored = readAhead(store, source.key, { etag: source.etag, range: packedRange(source) });
+async function* allLines(store: ObjectStore, piece: Piece, meter: Meter): ReturnType<typeof linesOfPiece> {
+  const { source, layout } = piece;
+  // Unpackers and decoders keep bytes that they have not finished with.
+  const transient = canBeCut(piece) && layout.encoding === UTF8;
+  const stored = readAhead(store, source.key, { etag: source.etag, range: packedRange(source), transient });
   const packed = watch(stored, (chunk) => (meter.bytesIn += chunk.length));
   for await (const block of lineBlocks(toUtf8(unpack(source, packed), layout.encoding)))
     yield { block, isBeyond: false };
@@ -60,7 +71,11 @@ async function* cutLines(
   // The byte before the range tells whether a line starts with it.
   let position = Math.max(0, start - 1);
   async function* bytes(): AsyncGenerator<Buffer> {
-    yield* readAhead(store, source.key, { etag: source.etag, range: { start: position, end } });
+    yield* readAhead(store, source.key, {
+      etag: source.etag,
+      range: { start: position, end },
+      transient: layout.encoding === UTF8,
+    });
     yield* readLazily(store, source, { start: end, end: source.size });
   }
   meter.bytesIn += end - start;

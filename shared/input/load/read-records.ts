@@ -6,8 +6,9 @@ import { LIMITS, Unreadable } from '../limits.ts';
 import { linesOfPiece, type Piece } from './read-piece.ts';
 
 /**
- * The piece's records in runs of about a block, each a list of buffers. When a run is yielded, the framer
- * has read exactly that far. `onCut` is called on reaching the next piece's first line, or the end of the file.
+ * The piece's records in runs of about a block, each a list of buffers that last until the next is asked for.
+ * When a run is yielded, the framer has read exactly that far.
+ * `onCut` is called on reaching the next piece's first line, or the end of the file.
  * The line of a failure counts from the end of the last run.
  */
 export async function* recordsOfPiece(
@@ -28,7 +29,7 @@ export async function* recordsOfPiece(
       if (hasEnded && !hasStarted) return;
       const boundary = framer.seek(block);
       if (boundary < 0) {
-        if (hasStarted) run.push(block);
+        if (hasStarted) run.push(Buffer.from(block));
         sought += block.length;
         // The piece in which a record starts is the one that refuses it.
         if (hasStarted && sought > LIMITS.recordBytes) throw tooLong();
@@ -37,8 +38,11 @@ export async function* recordsOfPiece(
       if (hasStarted && (run.length > 0 || boundary > 0)) yield [...run, block.subarray(0, boundary)];
       if (hasEnded) return;
       if (!hasStarted) framer.quotedLines = 0;
-      [hasStarted, sought, run] = [true, 0, [block.subarray(boundary)]];
-      framer.skim(block.subarray(boundary));
+      const rest = block.subarray(boundary);
+      [hasStarted, sought, run] = [true, 0, []];
+      framer.skim(rest);
+      if (!framer.isBetweenRecords) run.push(Buffer.from(rest));
+      else if (rest.length > 0) yield [rest];
     }
   } catch (error) {
     if (!(error instanceof Unreadable) || error.line === undefined) throw error;

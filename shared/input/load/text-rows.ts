@@ -4,11 +4,12 @@ import { literal } from '../../sql/quote.ts';
 import { isData, type Parser } from '../formats/parser.ts';
 import type { Row } from '../formats/row.ts';
 import { type CsvLayout, fold } from '../sheet.ts';
-import { type Chunk, runsOf } from './chunks.ts';
+import { type Chunk, type PlainChunk, runsOf } from './chunks.ts';
 import type { Origin, Rows } from './recipe.ts';
 
 /** The fast way: DuckDB parses the chunk as it is, and throws at a row of the wrong width. */
-export function plainRows(chunk: Chunk, plain: NonNullable<Chunk['plain']>, layout: CsvLayout, parser: Parser): Rows {
+export function plainRows(chunk: PlainChunk, layout: CsvLayout, parser: Parser): Rows {
+  const { plain } = chunk;
   const { delimiter, quote, width } = layout;
   const dialect = `delim = ${literal(delimiter)}, quote = ${literal(quote)}, escape = ${literal(quote)}`;
   return {

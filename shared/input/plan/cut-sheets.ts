@@ -1,8 +1,8 @@
 import { MB } from '../../sizes.ts';
 import type { RunContext } from '../../tasks/task.ts';
+import { unpackedSize } from '../bytes/unpack.ts';
 import type { ParquetPiece } from '../load/load-parquet.ts';
 import { canBeCut, type Piece } from '../load/read-piece.ts';
-import { unpackedSize } from '../probe/probe-text.ts';
 import type { ScanQuotesTask } from '../probe/scan-task.ts';
 import { LOADER_VERSION, nameOf, type Sheet } from '../sheet.ts';
 import { stableBatches } from './batches.ts';

@@ -1,7 +1,7 @@
 import { KB, MB } from '../../sizes.ts';
 import type { ObjectStore } from '../../store/object-store.ts';
 import { skipLines } from '../bytes/lines.ts';
-import { packedRange } from '../bytes/unpack.ts';
+import { unpackedSize } from '../bytes/unpack.ts';
 import type { Hints } from '../formats/hints.ts';
 import { isData, Parser } from '../formats/parser.ts';
 import { LIMITS, Unreadable } from '../limits.ts';
@@ -10,8 +10,6 @@ import { type Detected, detectLayout } from './detect-layout.ts';
 import { codePageWarning, type Sample, sampleText } from './sample-text.ts';
 import { Tally } from './tally.ts';
 
-/** How much text usually shrinks. Only estimates use it. */
-const USUAL_EXPANSION = 5;
 /** A larger sample makes a second load of an inferred column less likely. */
 const SAMPLE_BYTES = { declared: 16 * KB, inferred: 96 * KB };
 /** Enough to tell titles from a header and a header from data, unless lines are very long. */
@@ -51,8 +49,4 @@ function sheetOf(source: Source, sample: Sample, detected: Detected, { nulls }: 
     headerBytes: skipLines(sample.raw, layout.skipLines).offset,
     warnings: [...detected.warnings, ...(sample.isEncodingGuessed ? [codePageWarning(sample.encoding)] : [])],
   };
-}
-
-export function unpackedSize(source: Source): number {
-  return (source.member?.size ?? packedRange(source).end) * (source.compression ? USUAL_EXPANSION : 1);
 }

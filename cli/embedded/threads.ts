@@ -1,0 +1,59 @@
+import { Worker } from 'node:worker_threads';
+import { sum } from '../../shared/collections.ts';
+import { Interrupted, JobFailure } from '../../shared/errors.ts';
+import type { LoadTask } from '../../shared/input/load/load-task.ts';
+import { MB } from '../../shared/sizes.ts';
+import type { Assignment } from '../../shared/tasks/attempt.ts';
+import type { Receipt } from '../../shared/tasks/receipt.ts';
+import type { Resources, Task } from '../../shared/tasks/task.ts';
+
+/** A thread takes about as long to start as this much text takes to load. */
+const TEXT_WORTH_A_THREAD = 8 * MB;
+
+/** A `Machine` as plain data. */
+export interface ThreadSetup {
+  readonly folders: { readonly input: string; readonly work: string; readonly results: string };
+  readonly resources: Resources;
+  readonly scratchRoot: string;
+}
+
+/** Between threads an error loses its class, so one that is meant for the user travels as its message. */
+export type Reply = { receipt: Receipt } | { failure: string; permanent: boolean } | { fault: unknown };
+
+/** DuckDB has threads of its own, but tasks that compute in JavaScript would all share one core. */
+export function computesInJavaScript(task: Task): boolean {
+  if (task.kind !== 'load') return task.kind === 'code';
+  const textBytes = sum((task as LoadTask).pieces, (piece) => ('layout' in piece ? piece.source.size : 0));
+  return textBytes >= TEXT_WORTH_A_THREAD;
+}
+
+/** Does tasks on other threads. It starts one whenever none is idle, so its caller bounds their number. */
+export class Threads {
+  private readonly idle: Worker[] = [];
+
+  constructor(private readonly setup: ThreadSetup) {}
+
+  async attempt(assignment: Assignment): Promise<Receipt> {
+    const thread = this.idle.pop() ?? new Worker(new URL('./thread.js', import.meta.url), { workerData: this.setup });
+    const reply = await ask(thread, assignment);
+    this.idle.push(thread);
+    if ('receipt' in reply) return reply.receipt;
+    throw 'fault' in reply ? reply.fault : new (reply.permanent ? JobFailure : Interrupted)(reply.failure);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.idle.splice(0).map((thread) => thread.terminate()));
+  }
+}
+
+function ask(thread: Worker, assignment: Assignment): Promise<Reply> {
+  return new Promise<Reply>((resolve, reject) => {
+    const ended = (status: number): void => reject(new Interrupted(`A task ended its thread with status ${status}.`));
+    thread.once('error', reject).once('exit', ended);
+    thread.once('message', (reply: Reply) => {
+      thread.off('error', reject).off('exit', ended);
+      resolve(reply);
+    });
+    thread.postMessage(assignment);
+  });
+}
