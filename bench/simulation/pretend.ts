@@ -65,10 +65,8 @@ async function query({ sql, inputs, partition }: QueryTask, context: TaskContext
   if (!partition) return part;
 
   const [from, to] = read.find(({ kept }) => kept)?.kept ?? [0, partition.buckets];
-  const counts = Array.from({ length: to - from }, (_, at) => ({
-    bucket: from + at,
-    rows: Math.ceil(rows / (to - from)),
-  }));
+  const each = Math.ceil(rows / (to - from));
+  const counts = Array.from({ length: to - from }, (_, at) => ({ bucket: from + at, rows: each, weight: each }));
   const groups = packSegments(counts);
   const size = Math.ceil(part.bytes / groups.length);
   const segments = groups.map(
@@ -81,7 +79,7 @@ async function query({ sql, inputs, partition }: QueryTask, context: TaskContext
   // Only the index is stored, since nothing reads the rows.
   const index = JSON.stringify(segments);
   await context.stores.work.write(part.key, index);
-  return { ...part, index: { start: 0, end: index.length }, hottest: counts[0] };
+  return { ...part, index: { start: 0, end: index.length }, hottest: { bucket: from, rows: each } };
 }
 
 async function extentOf(input: TaskInput, { stores }: TaskContext): Promise<Extent> {

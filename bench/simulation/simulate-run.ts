@@ -19,7 +19,7 @@ import { pretender } from './pretend.ts';
 /** One job combines in the mappers, and one shuffles every row. */
 const JOBS = {
   totals: 'SELECT shop, item, sum(amount) AS amount FROM sales GROUP BY ALL',
-  medians: 'SELECT shop, day, median(amount) AS amount FROM sales GROUP BY ALL',
+  modes: 'SELECT shop, day, mode(amount) AS amount FROM sales GROUP BY ALL',
 };
 /** As on AWS. */
 const DEPLOYMENT = { settings: DEFAULT_SETTINGS, retentionDays: 45, maxWaveTasks: 5000 };

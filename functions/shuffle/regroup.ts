@@ -42,12 +42,12 @@ export async function regroup(task: RegroupTask, { stores: { work }, outputKey }
   return pack(await writeEndToEnd(work, outputKey, reducers.flat()), inputs.length);
 }
 
-/** In bytes, with a segment's shared among its buckets by their rows. */
+/** In bytes, with a segment's shared among its buckets by their weights. */
 function bucketSizes(producers: readonly Producer[], buckets: number): number[] {
   const sizes = new Array<number>(buckets).fill(0);
   for (const { start, end, counts } of producers.flatMap(({ segments }) => segments)) {
-    const rowSize = ROW_OVERHEAD + (end - start) / sum(counts, ([, rows]) => rows);
-    for (const [bucket, rows] of counts) sizes[bucket] = (sizes[bucket] ?? 0) + rows * rowSize;
+    const rowSize = ROW_OVERHEAD + (end - start) / sum(counts, ([, rows, weight = rows]) => weight);
+    for (const [bucket, rows, weight = rows] of counts) sizes[bucket] = (sizes[bucket] ?? 0) + weight * rowSize;
   }
   return sizes;
 }

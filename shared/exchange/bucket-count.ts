@@ -1,6 +1,6 @@
 import { sum } from '../collections.ts';
 import type { Settings } from '../settings.ts';
-import { bytesOf, type Dataset, rowsOf } from './dataset.ts';
+import { bytesOf, type Dataset, weightOf } from './dataset.ts';
 
 /** Parquet can shrink a row to a few bits, so bytes alone would understate a task's memory. */
 export const TASK_ROWS = 2_000_000;
@@ -20,7 +20,7 @@ export function bucketCount(inputs: readonly Dataset[], settings: Settings): num
 
 /** How many reducers to share these datasets among. */
 export function reducerCount(inputs: readonly Dataset[], { reducers, splitSize }: Settings): number {
-  const rows = sum(inputs, rowsOf);
+  const rows = sum(inputs, weightOf);
   // Parquet unpacks to several times its size, so a reducer takes half a split.
   const bySize = Math.max(sum(inputs, bytesOf) / (splitSize / 2), rows / TASK_ROWS);
   return reducers ?? Math.ceil(Math.max(1, bySize, Math.min(SPREAD, rows / SMALLEST_REDUCER_ROWS)));

@@ -55,12 +55,18 @@ export interface StagePart {
   readonly bytes: number;
   /** For rows cut into buckets: where in the object the list of its segments lies. */
   readonly index?: ByteRange;
+  /** For rows cut into buckets that hold lists: how many plain rows would be as much work. */
+  readonly weight?: number;
   /** For rows cut into buckets: the fullest one. */
   readonly hottest?: { readonly bucket: number; readonly rows: number };
 }
 
 export function rowsOf({ parts }: Pick<Dataset, 'parts'>): number {
   return sum(parts, (part) => part.rows);
+}
+
+export function weightOf({ parts }: Pick<Dataset, 'parts'>): number {
+  return sum(parts, (part) => (part.kind === 'stage' && part.weight) || part.rows);
 }
 
 export function bytesOf({ parts }: Pick<Dataset, 'parts'>): number {

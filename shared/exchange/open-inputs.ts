@@ -3,6 +3,7 @@ import { sum } from '../collections.ts';
 import { findDamage } from '../input/parquet/find-damage.ts';
 import type { Column } from '../sql/column.ts';
 import { type Database, withDatabase } from '../sql/database.ts';
+import type { Confinement } from '../sql/instances.ts';
 import { identifier, literalList } from '../sql/quote.ts';
 import { follow, type Pointer } from '../store/pointer.ts';
 import { PARALLEL_REQUESTS } from '../store/read.ts';
@@ -34,6 +35,7 @@ export async function withInputs<T>(
   inputs: readonly TaskInput[],
   context: ReadContext,
   use: (database: Database) => Promise<T>,
+  { keepsJoinOrder }: Pick<Confinement, 'keepsJoinOrder'> = {},
 ): Promise<T> {
   const limit = pLimit(PARALLEL_REQUESTS);
   const views = await together(
@@ -47,7 +49,7 @@ export async function withInputs<T>(
   const relations = views.flatMap((view) => view.relations);
   const untried = relations.flatMap(({ key, sql }) => (key ? [{ key, sql }] : []));
   const files = relations.flatMap((relation) => relation.files).filter((file) => !file.startsWith(folder));
-  return withDatabase({ folder, files, memoryBytes: resources.memoryBytes }, async (database) => {
+  return withDatabase({ folder, files, memoryBytes: resources.memoryBytes, keepsJoinOrder }, async (database) => {
     for (const view of views) await database.run(view.sql);
     return use(database).catch(async (error) => Promise.reject(await findDamage(database, untried, error)));
   });

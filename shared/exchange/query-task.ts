@@ -8,8 +8,9 @@ export interface QueryTask extends Task<StagePart | null>, Output {
   readonly kind: 'query';
   readonly inputs: readonly TaskInput[];
   readonly salt?: string;
+  readonly keepsJoinOrder?: boolean;
 }
 
 export function performQuery(task: QueryTask, context: TaskContext): Promise<StagePart | null> {
-  return withInputs(task.inputs, context, (database) => writeOutput(database, task, context));
+  return withInputs(task.inputs, context, (database) => writeOutput(database, task, context), task);
 }

@@ -5,8 +5,8 @@ import type { ByteRange } from '../store/object-store.ts';
  * A segment holds one bucket, or several neighbours that would each make a tiny file.
  */
 export interface Segment extends ByteRange {
-  /** Each bucket that has rows here, and how many, in bucket order. */
-  readonly counts: readonly (readonly [bucket: number, rows: number])[];
+  /** Each bucket that has rows here, in bucket order. A weight is given where it is not the number of rows. */
+  readonly counts: readonly (readonly [bucket: number, rows: number, weight?: number])[];
 }
 
 /** Stored columns are named by position, so that no name of the user's needs to survive Parquet. */

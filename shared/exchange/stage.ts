@@ -14,6 +14,8 @@ export interface Stage {
   readonly partition?: Partition;
   /** Keeps the stage's results out of other runs' caches, for SQL that depends on chance or the clock. */
   readonly salt?: string;
+  /** The joins are in the planner's order, which DuckDB is not to change. */
+  readonly keepsJoinOrder?: boolean;
 }
 
 export interface StageInput {

@@ -6,7 +6,7 @@ import { MB } from '../sizes.ts';
 import type { Column } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
 import { identifier, literal } from '../sql/quote.ts';
-import { storable } from '../sql/storage-type.ts';
+import { PARQUET_OPTIONS, storable } from '../sql/storage-type.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import type { StagePart } from './dataset.ts';
 import { BUCKET_COLUMN, type Segment, storedName } from './segment.ts';
@@ -18,19 +18,25 @@ export interface Output {
   readonly partition?: Partition;
 }
 
+interface Bucket {
+  readonly bucket: number;
+  readonly rows: number;
+  readonly weight: number;
+}
+
+/** So many elements of lists take about the memory and time of a row. */
+const ELEMENTS_PER_ROW = 4;
 /** Below this, a Parquet file costs more to open than to read. */
 const SEGMENT_ROWS = 4096;
 /** Packing makes up to twice as many, which stays under the 100 files that DuckDB keeps open for a partitioned write. */
 const SEGMENTS = 48;
-/** Bloom filters serve look-ups, and these files are read whole. */
-const PARQUET = 'FORMAT parquet, WRITE_BLOOM_FILTER false';
 
 /** Runs a task's SELECT and stores its rows as one object. No rows, no object. */
 export async function writeOutput(database: Database, output: Output, context: TaskContext): Promise<StagePart | null> {
   const file = join(context.scratch, 'output');
   const stored = await storedQuery(database, output);
   const written = output.partition
-    ? await writeSegments(database, stored, output.partition, file)
+    ? await writeSegments(database, stored, output.partition, weightSql(output.columns), file)
     : { rows: await copy(database, stored, file) };
   if (written.rows === 0) return null;
   const { size } = await stat(file);
@@ -49,7 +55,7 @@ async function storedQuery(database: Database, { sql, columns, partition }: Outp
     : `SELECT ${values.join(', ') || 'true'} FROM (\n${sql}\n)`;
 }
 
-async function copy(database: Database, query: string, target: string, options = PARQUET): Promise<number> {
+async function copy(database: Database, query: string, target: string, options = PARQUET_OPTIONS): Promise<number> {
   const [result] = await database.rows<{ Count: bigint }>(`COPY (${query}) TO ${literal(target)} (${options})`);
   return Number(result?.Count);
 }
@@ -58,16 +64,18 @@ async function writeSegments(
   database: Database,
   query: string,
   { buckets }: Partition,
+  rowWeight: string,
   file: string,
-): Promise<Pick<StagePart, 'rows' | 'index' | 'hottest'>> {
+): Promise<Pick<StagePart, 'rows' | 'weight' | 'index' | 'hottest'>> {
   await database.run(`CREATE TABLE __rows AS ${query}`);
-  const counts = await database.rows<{ bucket: number | null; rows: number }>(
-    `SELECT ${BUCKET_COLUMN} AS bucket, count(*)::DOUBLE AS rows FROM __rows GROUP BY ALL ORDER BY ALL`,
+  const counts = await database.rows<{ bucket: number | null; rows: number; weight: number }>(
+    `SELECT ${BUCKET_COLUMN} AS bucket, count(*)::DOUBLE AS rows, sum(${rowWeight})::DOUBLE AS weight
+    FROM __rows GROUP BY ALL ORDER BY ALL`,
   );
-  const filled = counts.map(({ bucket, rows }) => {
+  const filled = counts.map(({ bucket, rows, weight }) => {
     if (bucket === null || bucket < 0 || bucket >= buckets)
       throw new Error(`Bucket ${bucket} is not one of ${buckets}.`);
-    return { bucket, rows };
+    return { bucket, rows, weight };
   });
   const rows = sum(filled, (count) => count.rows);
   if (rows === 0) return { rows };
@@ -80,7 +88,7 @@ async function writeSegments(
     database,
     `SELECT *, [${segmentOf}][${BUCKET_COLUMN} + 1] AS segment FROM __rows`,
     folder,
-    `${PARQUET}, PARTITION_BY (segment)`,
+    `${PARQUET_OPTIONS}, PARTITION_BY (segment)`,
   );
 
   const segments: Segment[] = [];
@@ -88,18 +96,34 @@ async function writeSegments(
   for (const [segment, group] of groups.entries()) {
     const start = end;
     end += await moveOnlyFile(join(folder, `segment=${segment}`), file);
-    segments.push({ start, end, counts: group.map((count) => [count.bucket, count.rows]) });
+    segments.push({ start, end, counts: group.map(countOf) });
   }
   const index = JSON.stringify(segments);
   await appendFile(file, index);
-  const hottest = filled.reduce((a, b) => (b.rows > a.rows ? b : a));
-  return { rows, index: { start: end, end: end + index.length }, hottest };
+  const fullest = filled.reduce((a, b) => (b.rows > a.rows ? b : a));
+  const weight = sum(filled, (count) => count.weight);
+  return {
+    rows,
+    weight: weight === rows ? undefined : weight,
+    index: { start: end, end: end + index.length },
+    hottest: { bucket: fullest.bucket, rows: fullest.rows },
+  };
+}
+
+/** SQL for the weight of a stored row. One that holds a long list is as much work as many without. */
+function weightSql(columns: readonly Column[]): string {
+  const lengths = columns.flatMap(({ type }, at) => (type.endsWith(']') ? `coalesce(len(${storedName(at)}), 0)` : []));
+  return lengths.length > 0 ? `1 + (${lengths.join(' + ')}) // ${ELEMENTS_PER_ROW}` : '1';
+}
+
+function countOf({ bucket, rows, weight }: Bucket): Segment['counts'][number] {
+  return weight === rows ? [bucket, rows] : [bucket, rows, weight];
 }
 
 /** Which neighbouring buckets share a segment. */
-export function packSegments<Bucket extends { readonly rows: number }>(buckets: readonly Bucket[]): Bucket[][] {
-  const rowsIn = ({ rows }: Bucket): number => rows;
-  return pack(buckets, Math.max(SEGMENT_ROWS, sum(buckets, rowsIn) / SEGMENTS), rowsIn);
+export function packSegments(buckets: readonly Bucket[]): Bucket[][] {
+  const weightOf = ({ weight }: Bucket): number => weight;
+  return pack(buckets, Math.max(SEGMENT_ROWS, sum(buckets, weightOf) / SEGMENTS), weightOf);
 }
 
 async function moveOnlyFile(folder: string, target: string): Promise<number> {

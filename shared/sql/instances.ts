@@ -13,6 +13,8 @@ export interface Confinement {
   /** Other folders whose files it may open. Never for a job's SQL, which gets only the files of its task. */
   readonly sources?: readonly string[];
   readonly memoryBytes?: number;
+  /** Joins tables in the order written. DuckDB can set this only for a whole instance. */
+  readonly keepsJoinOrder?: boolean;
 }
 
 export interface Loan {
@@ -33,9 +35,10 @@ const kept = new Map<string, Kept>();
 
 /** Starting DuckDB takes longer than a small task does, so those who are confined alike share an instance. */
 export async function borrowInstance(confinement: Confinement): Promise<Loan> {
-  const { folder, files = [], sources = [], memoryBytes = 512 * MB } = confinement;
-  const key = JSON.stringify([folder, files, sources, memoryBytes]);
-  const entry = kept.get(key) ?? { instance: confinedInstance(folder, files, sources, memoryBytes), users: 0 };
+  const { folder, files = [], sources = [], memoryBytes = 512 * MB, keepsJoinOrder = false } = confinement;
+  const settings = { folder, files, sources, memoryBytes, keepsJoinOrder };
+  const key = JSON.stringify(settings);
+  const entry = kept.get(key) ?? { instance: confinedInstance(settings), users: 0 };
   kept.delete(key);
   kept.set(key, entry);
   entry.users += 1;
@@ -66,11 +69,9 @@ function closeOldest(): void {
 
 /** Its settings are locked before any SQL of a user's can run. */
 async function confinedInstance(
-  folder: string | undefined,
-  files: readonly string[],
-  sources: readonly string[],
-  memoryBytes: number,
+  settings: Confinement & Required<Omit<Confinement, 'folder'>>,
 ): Promise<DuckDBInstance> {
+  const { folder, files, sources, memoryBytes, keepsJoinOrder } = settings;
   const instance = await DuckDBInstance.create(':memory:', {
     // One thread reads rows in one order, so a floating-point sum is the same every time.
     threads: '1',
@@ -86,6 +87,7 @@ async function confinedInstance(
     SET GLOBAL TimeZone = 'UTC';
     SET GLOBAL Calendar = 'gregorian';
     ${folder ? `SET GLOBAL home_directory = ${literal(folder)}; SET allowed_directories = ${literalList([folder, ...sources])};` : ''}
+    ${keepsJoinOrder ? "SET disabled_optimizers = 'join_order';" : ''}
     SET allowed_paths = ${literalList(files)};
     SET enable_external_access = false;
     SET lock_configuration = true;`);

@@ -1,6 +1,9 @@
 import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import { identifier } from './quote.ts';
 
+/** Bloom filters serve look-ups, and parts are read whole. */
+export const PARQUET_OPTIONS = 'FORMAT parquet, WRITE_BLOOM_FILTER false';
+
 /** Parquet rounds or cuts these, or forgets what they are. Their text casts back exactly. */
 const KEPT_AS_TEXT = new Set([
   DuckDBTypeId.HUGEINT,

@@ -63,6 +63,29 @@ describe('a shuffle', () => {
     expect(await reducersFor(200_000)).toBeGreaterThan(8);
   });
 
+  it('weighs a row by its lists, both to choose reducers and to keep their reads apart', async () => {
+    const engine = testEngine();
+    const columns = [KEY_VALUE[0], { name: 'v', type: 'BIGINT[]' }];
+    const dataset = await stageRunner(engine)({
+      label: 'produce',
+      sql: 'SELECT k, range(50_000) AS v FROM range(8) AS t(k)',
+      columns,
+      inputs: [],
+      partition: { buckets: 16, by: 'k' },
+    });
+    const result = await stageRunner(engine)({
+      label: 'count',
+      sql: 'SELECT k, len(v) AS v FROM input',
+      columns: KEY_VALUE,
+      inputs: [{ name: 'input', dataset, read: 'bucket' }],
+    });
+
+    expect(await readRows(result, engine.stores, TOTALS)).toEqual([{ rows: 8n, keys: 8n, total: 400_000n }]);
+    const reducers = usageOf(engine, 'count', 'reduce');
+    expect(reducers.map(({ rowsIn }) => rowsIn)).toEqual([2, 2, 2, 2]);
+    for (const { bytesIn } of reducers) expect(bytesIn).toBeLessThan(dataset.parts[0].bytes / 3);
+  });
+
   it('merges first when producers times reducers is large, which saves most reads', async () => {
     const engine = testEngine({ wrapStore: remote, settings: { reducers: 128 } });
     const input = await produce(engine, { producers: 130, rowsEach: 1000, key: 'v % 5000', buckets: 128 });

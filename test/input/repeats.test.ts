@@ -127,7 +127,9 @@ const [before, after] = ['1,5\n'.repeat(40_000), '1,5\n'.repeat(10)];
 test('every bad row is counted, though they are all alike', async () => {
   const content = `a,b\n${before}${'1,x\n'.repeat(3)}${after}`;
   const yaml = 'columns: { a: integer, b: integer }';
-  expect((await readFile(content, { yaml })).messages).toEqual([expect.stringMatching(/line 40002.*"x".*skip_bad_rows: 3/)]);
+  expect((await readFile(content, { yaml })).messages).toEqual([
+    expect.stringMatching(/line 40002.*"x".*skip_bad_rows: 3/),
+  ]);
   const skipped = await readFile(content, { yaml: `skip_bad_rows: 3\n${yaml}`, sql: 'SELECT count(*) FROM t' });
   expect([skipped.rows, skipped.skipped.rows]).toEqual([[[40_010]], 3]);
 });

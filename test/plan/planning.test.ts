@@ -106,6 +106,21 @@ test('replayed wave by wave, with stages finishing in any order, a plan asks for
   }
 });
 
+test.each([
+  ['', false],
+  ['AND r.customer_id = c.region_id', true],
+])("a task keeps the planner's order of joins only in a ring of tables: %j", async (link, isKept) => {
+  const stages = [];
+  const runner = (all) => (stage) => {
+    stages.push(stage);
+    return engine.runner(all)(stage);
+  };
+  const sql = `SELECT count(*) FROM sales AS s JOIN customers AS c ON c.id = s.customer_id
+    JOIN refunds AS r ON r.sale_id = s.id ${link}`;
+  await run(sql, { runner, settings: { ...settings, broadcastLimit: MB } });
+  expect(stages.some(({ keepsJoinOrder }) => keepsJoinOrder)).toBe(isKept);
+});
+
 describe('over a table of 100 GB', () => {
   const estimated = (sql) => {
     const parts = Array.from({ length: 1600 }, () => ({ kind: 'table', rows: 2e6, bytes: (100 * GB) / 1600 }));

@@ -1,16 +1,13 @@
 import { messageOf } from '../../errors.ts';
 import type { Database } from '../../sql/database.ts';
 import { literal } from '../../sql/quote.ts';
-import { storable } from '../../sql/storage-type.ts';
+import { PARQUET_OPTIONS, storable } from '../../sql/storage-type.ts';
 import { valueSql } from '../values/reading.ts';
 import { findBadValues } from './bad-values.ts';
 import type { Bound } from './bind-recipes.ts';
 import type { Conversion } from './conversion.ts';
 import { respellUnusual } from './dictionary.ts';
 import type { Field, Rows } from './recipe.ts';
-
-/** Bloom filters serve look-ups, and parts are read whole. */
-export const PARQUET_OPTIONS = 'FORMAT parquet, WRITE_BLOOM_FILTER false';
 
 /** DuckDB could not parse the rows, or did not find as many as there are. Nothing has been reported of them. */
 export class Misparsed extends Error {

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { sum } from '../../collections.ts';
 import type { Database } from '../../sql/database.ts';
 import { literal, literalList } from '../../sql/quote.ts';
+import { PARQUET_OPTIONS } from '../../sql/storage-type.ts';
 import type { TaskContext } from '../../tasks/task.ts';
-import { PARQUET_OPTIONS } from './convert.ts';
 
 /** A Parquet object in the work store, whose columns are `c0`, `c1` and so on. */
 export interface LoadedPart {

@@ -2,6 +2,7 @@ import type { Aggregate, ColumnRef, Expression } from '../algebra/nodes.ts';
 import { columnsOf, distinct, extend, passing, project } from '../algebra/relation.ts';
 import { sameText, textOf } from '../algebra/to-sql.ts';
 import { callsIn, combine } from './combine.ts';
+import { keepsEveryValue } from './decompose.ts';
 import { collect, shuffle } from './exchange.ts';
 import { type Fragment, over, type Planner, settle } from './fragment.ts';
 import { keepsTogether, keysOf } from './hashing.ts';
@@ -29,7 +30,9 @@ export async function distributeAggregate(
   const shuffled = async (fragment: Fragment, keys: readonly ColumnRef[]): Promise<Fragment> =>
     settle(planner, await shuffle(planner, fragment, await keysOf(database, wished.length > 0 ? wished : keys)));
 
-  const combined = settings.optimize ? await combine(database, node) : undefined;
+  const calls = callsIn(node.items);
+  const combines = settings.optimize && (common.length > 0 || !calls.some(keepsEveryValue));
+  const combined = combines ? await combine(database, node) : undefined;
   if (combined) {
     const partials: Fragment = { ...over(combined.partial, input), spread: 'anyhow' };
     const { relation, spread } = await (combined.keys.length > 0
@@ -45,7 +48,6 @@ export async function distributeAggregate(
     return { relation: project(relation, passing(columnsOf(node))), spread };
   }
 
-  const calls = callsIn(node.items);
   const names = [...new Set(calls.map(({ name, distinct }) => (distinct ? `${name}(DISTINCT)` : name)))].join(', ');
   const setsOnly =
     settings.optimize && !node.sets && calls.every((call) => call.distinct || call.name === 'approx_count_distinct');

@@ -1,3 +1,4 @@
+import { literal } from '../../sql/quote.ts';
 import { aggregate, allOf, call, cast, constant, sql } from '../algebra/expression.ts';
 import type { AggregateCall, Expression } from '../algebra/nodes.ts';
 import { isInteger, isNumber } from '../algebra/types.ts';
@@ -90,6 +91,16 @@ const statistic =
 
 const sample = (product: Expression, n: Expression): Expression => sql`(${product} / nullif(${n} - 1, 0))`;
 
+const QUANTILES = /^(median|quantile|quantile_cont|quantile_disc|mad)$/;
+
+/** A quantile needs every value. In a list they travel without their rows' keys and other columns. */
+const quantile: Rule = (original, partial) => {
+  const [value, ...fractions] = original.args;
+  if (!value) return undefined;
+  const values = sql`flatten(${merged('list', partial(own(original, 'list', value)))})`;
+  return call('list_aggregate', values, constant(literal(original.name)), ...fractions);
+};
+
 const RULES: readonly (readonly [RegExp, Rule])[] = [
   [/^(count|count_star|regr_count)$/, count],
   [/^(min|max|bool_and|bool_or|bit_and|bit_or|bit_xor|product|any_value|fsum|kahan_sum|sumkahan)$/, mergedBy()],
@@ -99,6 +110,7 @@ const RULES: readonly (readonly [RegExp, Rule])[] = [
   [/^(first|last|arbitrary)$/, firstOrLast],
   [/^(arg_min|argmin|min_by|arg_min_null)$/, argOf('min')],
   [/^(arg_max|argmax|max_by|arg_max_null)$/, argOf('max')],
+  [QUANTILES, quantile],
   [/^(var_samp|variance)$/, statistic(({ n, yy }) => sample(yy, n))],
   [/^(stddev_samp|stddev)$/, statistic(({ n, yy }) => call('sqrt', sample(yy, n)))],
   [/^var_pop$/, statistic(({ n, yy }) => sql`(${yy} / ${n})`)],
@@ -127,6 +139,11 @@ const RULES: readonly (readonly [RegExp, Rule])[] = [
 export function decompose(call: AggregateCall, partial: InMapper, types: readonly string[]): Expression | undefined {
   if (call.argOrders.length > 0 || (call.distinct && !ignoresRepeats(call))) return undefined;
   return RULES.find(([names]) => names.test(call.name))?.[1](call, partial, types);
+}
+
+/** Whether its partial value grows with the rows, so that only hashing on a key keeps a task's share bounded. */
+export function keepsEveryValue({ name }: AggregateCall): boolean {
+  return QUANTILES.test(name);
 }
 
 export function ignoresRepeats({ name }: AggregateCall): boolean {

@@ -25,6 +25,7 @@ import {
   tablesOf,
 } from './fragment.ts';
 import { bucketOf, hashedOn, type Key } from './hashing.ts';
+import { needsItsJoinOrder } from './join-order.ts';
 import { labelOf, viewsOf } from './naming.ts';
 
 /** The most Parquet that is gathered into one task, or copied to each when a broadcast is asked for. */
@@ -129,6 +130,7 @@ async function runStage(planner: Planner, relation: Relation, label: string, cut
     inputs: [...views.values()],
     partition: cut && { buckets: cut.buckets, by: cut.by },
     salt: planner.salt,
+    keepsJoinOrder: needsItsJoinOrder(relation) || undefined,
     estimate: () => estimate(relation),
   };
   const exchange = cut && { kind: cut.kind, keys: cut.keys, buckets: cut.buckets };

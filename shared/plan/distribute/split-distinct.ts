@@ -6,7 +6,7 @@ import type { Aggregate, AggregateCall, ColumnRef, Expression, Item } from '../a
 import { textOf, unique } from '../algebra/to-sql.ts';
 import { typesOf } from '../algebra/types.ts';
 import { callsIn, groupingsOf, hasDistinctSets, splitItems } from './combine.ts';
-import { ignoresRepeats } from './decompose.ts';
+import { ignoresRepeats, keepsEveryValue } from './decompose.ts';
 
 /** Two aggregates that can each be combined in the mapper. The first reads the input extended by `values`. */
 export interface Levels {
@@ -30,6 +30,7 @@ export async function splitDistinct(database: Database, node: Aggregate): Promis
   const ignoresNulls = (call: AggregateCall): boolean =>
     /^(count|sum|avg|mean)$/.test(call.name) && call.argOrders.length === 0 && !isVolatile(call);
   if (!owner || calls.length === 0 || !calls.every(ignoresNulls) || !hasDistinctSets(node)) return undefined;
+  if (callsIn(node.items).some(keepsEveryValue)) return undefined;
   const split = await splitItems(database, node.items, (call) => !dedupes(call));
   // Those that merge in order would now see their partial values in another.
   if (!split || callsIn(node.items).some(({ name }) => /^(first|last|arbitrary|any_value)$/.test(name)))
