@@ -27,7 +27,8 @@ const writeEight = [0, 4, 8, 12, 16, 20, 24, 28].map(
 );
 
 const SOURCE = `(module
-  (memory (export "memory") 1)
+  ;; Enough for the usual block. Once any memory has grown, V8 checks every use of every typed array.
+  (memory (export "memory") 96)
   (func (export "findSeparators")
     (param $length i32) (param $delimiter i32) (param $quote i32) (param $end i32) (result i32)
     (local $at i32) (local $to i32) (local $found i64) (local $quoted i64)
