@@ -2,7 +2,10 @@ import { Worker } from 'node:worker_threads';
 import { sum } from '../../shared/collections.ts';
 import { Interrupted, JobFailure } from '../../shared/errors.ts';
 import type { LoadTask } from '../../shared/input/load/load-task.ts';
+import type { ProbeTask } from '../../shared/input/probe/probe-task.ts';
+import type { ScanKeysTask } from '../../shared/input/probe/scan-task.ts';
 import { MB } from '../../shared/sizes.ts';
+import type { StoredObject } from '../../shared/store/object-store.ts';
 import type { Assignment } from '../../shared/tasks/attempt.ts';
 import type { Receipt } from '../../shared/tasks/receipt.ts';
 import type { Resources, Task } from '../../shared/tasks/task.ts';
@@ -22,19 +25,33 @@ export type Reply = { receipt: Receipt } | { failure: string; permanent: boolean
 
 /** DuckDB has threads of its own, but tasks that compute in JavaScript would all share one core. */
 export function computesInJavaScript(task: Task): boolean {
-  if (task.kind !== 'load') return task.kind === 'code';
-  const textBytes = sum((task as LoadTask).pieces, (piece) => ('layout' in piece ? piece.source.size : 0));
-  return textBytes >= TEXT_WORTH_A_THREAD;
+  const pieces = task.kind === 'load' || task.kind === 'scan-keys' ? (task as LoadTask | ScanKeysTask).pieces : [];
+  return task.kind === 'code' || isMuchText(pieces.map(({ source }) => source));
+}
+
+/** Whether the task is a first look at files whose loads are likely to follow, on threads. */
+export function heraldsLoads(task: Task): boolean {
+  return task.kind === 'probe-files' && (task as ProbeTask).files.some((file) => isMuchText([file]));
+}
+
+function isMuchText(files: readonly StoredObject[]): boolean {
+  return sum(files, ({ key, size }) => (key.endsWith('.parquet') ? 0 : size)) >= TEXT_WORTH_A_THREAD;
 }
 
 /** Does tasks on other threads. It starts one whenever none is idle, so its caller bounds their number. */
 export class Threads {
   private readonly idle: Worker[] = [];
+  private started = 0;
 
   constructor(private readonly setup: ThreadSetup) {}
 
+  /** Has the first two start now, so that no task waits for them. */
+  prepare(): void {
+    while (this.started < 2) this.idle.push(this.start());
+  }
+
   async attempt(assignment: Assignment): Promise<Receipt> {
-    const thread = this.idle.pop() ?? new Worker(new URL('./thread.js', import.meta.url), { workerData: this.setup });
+    const thread = this.idle.pop() ?? this.start();
     const reply = await ask(thread, assignment);
     this.idle.push(thread);
     if ('receipt' in reply) return reply.receipt;
@@ -43,6 +60,11 @@ export class Threads {
 
   async close(): Promise<void> {
     await Promise.all(this.idle.splice(0).map((thread) => thread.terminate()));
+  }
+
+  private start(): Worker {
+    this.started += 1;
+    return new Worker(new URL('./thread.js', import.meta.url), { workerData: this.setup });
   }
 }
 

@@ -11,7 +11,7 @@ import { newScratch, removeAbandonedScratch } from '../../shared/tasks/scratch.t
 import type { RunContext } from '../../shared/tasks/task.ts';
 import { type ComputeOptions, settingsOf } from '../options.ts';
 import { performAnyTask } from './perform.ts';
-import { computesInJavaScript, Threads } from './threads.ts';
+import { computesInJavaScript, heraldsLoads, Threads } from './threads.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const CACHE_DAYS = 14;
@@ -41,10 +41,11 @@ export async function openWorkspace(
   const freshSince = Date.now() - (CACHE_DAYS - 1) * DAY_MS;
   const folders = input instanceof DirectoryStore && { input: input.root, work: folder, results: stores.results.root };
   const threads = folders && workers > 1 ? new Threads({ folders, resources, scratchRoot: root }) : undefined;
-  const attemptAnywhere = (assignment: Assignment): Promise<Receipt> =>
-    threads && computesInJavaScript(assignment.task)
-      ? threads.attempt(assignment)
-      : attempt(assignment, performAnyTask, { stores, resources, scratchRoot: root });
+  const attemptAnywhere = (assignment: Assignment): Promise<Receipt> => {
+    if (heraldsLoads(assignment.task)) threads?.prepare();
+    if (threads && computesInJavaScript(assignment.task)) return threads.attempt(assignment);
+    return attempt(assignment, performAnyTask, { stores, resources, scratchRoot: root });
+  };
   return {
     stores,
     newRunner: () => new DirectRunner(attemptAnywhere, { store: stores.work, freshSince }, workers),

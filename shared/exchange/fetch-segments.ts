@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { appendFile } from 'node:fs/promises';
+import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ByteRange, ObjectStore } from '../store/object-store.ts';
 
@@ -17,7 +17,7 @@ export async function fetchSegments(
   for await (const chunk of store.stream(key, { range })) {
     for (const { start, end, path } of files) {
       if (end <= position || start >= position + chunk.length) continue;
-      await appendFile(path, chunk.subarray(Math.max(start - position, 0), end - position));
+      appendFileSync(path, chunk.subarray(Math.max(start - position, 0), end - position));
     }
     position += chunk.length;
   }

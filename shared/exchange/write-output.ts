@@ -1,12 +1,11 @@
-import { createReadStream } from 'node:fs';
-import { appendFile, readdir, rm, stat } from 'node:fs/promises';
+import { appendFileSync, readdirSync, statSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pack, sum } from '../collections.ts';
-import { MB } from '../sizes.ts';
 import type { Column } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
 import { identifier, literal } from '../sql/quote.ts';
 import { PARQUET_OPTIONS, storable } from '../sql/storage-type.ts';
+import { DirectoryStore } from '../store/directory-store.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import type { StagePart } from './dataset.ts';
 import { BUCKET_COLUMN, type Segment, storedName } from './segment.ts';
@@ -39,7 +38,7 @@ export async function writeOutput(database: Database, output: Output, context: T
     ? await writeSegments(database, stored, output.partition, weightSql(output.columns), file)
     : { rows: await copy(database, stored, file) };
   if (written.rows === 0) return null;
-  const { size } = await stat(file);
+  const { size } = statSync(file);
   await context.stores.work.upload(context.outputKey, file);
   context.meter.bytesOut += size;
   return { kind: 'stage', key: context.outputKey, bytes: size, ...written };
@@ -99,7 +98,7 @@ async function writeSegments(
     segments.push({ start, end, counts: group.map(countOf) });
   }
   const index = JSON.stringify(segments);
-  await appendFile(file, index);
+  appendFileSync(file, index);
   const fullest = filled.reduce((a, b) => (b.rows > a.rows ? b : a));
   const weight = sum(filled, (count) => count.weight);
   return {
@@ -127,12 +126,13 @@ export function packSegments(buckets: readonly Bucket[]): Bucket[][] {
 }
 
 async function moveOnlyFile(folder: string, target: string): Promise<number> {
-  const [name, ...others] = await readdir(folder);
+  const [name, ...others] = readdirSync(folder);
   if (name === undefined || others.length > 0) throw new Error(`Expected one file in ${folder}.`);
-  const source = join(folder, name);
-  const { size } = await stat(source);
-  for await (const chunk of createReadStream(source, { highWaterMark: Math.min(size, 8 * MB) }))
-    await appendFile(target, chunk);
-  await rm(source);
+  let size = 0;
+  for await (const chunk of new DirectoryStore(folder).stream(name, { transient: true })) {
+    appendFileSync(target, chunk);
+    size += chunk.length;
+  }
+  unlinkSync(join(folder, name));
   return size;
 }

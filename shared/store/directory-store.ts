@@ -1,11 +1,27 @@
 import { randomUUID } from 'node:crypto';
-import { type BigIntStats, readSync } from 'node:fs';
-import { copyFile, link, mkdir, open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import {
+  type BigIntStats,
+  closeSync,
+  existsSync,
+  fstatSync,
+  linkSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { copyFile, link, readdir, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { MB } from '../sizes.ts';
 import { ObjectChanged, ObjectMissing, type ObjectStore, type ReadOptions, type StoredObject } from './object-store.ts';
 
-/** A directory as an object store: a key is a relative path, and a write appears whole or not at all. */
+/**
+ * A directory as an object store: a key is a relative path, and a write appears whole or not at all.
+ * Most calls are synchronous, since a trip to the thread pool takes several times as long as they do.
+ */
 export class DirectoryStore implements ObjectStore {
   readonly root: string;
 
@@ -27,47 +43,50 @@ export class DirectoryStore implements ObjectStore {
   }
 
   async *stream(key: string, { range, etag, transient }: ReadOptions = {}): AsyncIterable<Buffer> {
-    const file = await open(this.localPath(key)).catch(unless('ENOENT'));
-    if (!file) throw etag ? new ObjectChanged(key) : new ObjectMissing(key);
+    const file = tolerating('ENOENT', () => openSync(this.localPath(key), 'r'));
+    if (file === undefined) throw etag ? new ObjectChanged(key) : new ObjectMissing(key);
     try {
-      const stats = await file.stat({ bigint: true });
+      const stats = fstatSync(file, { bigint: true });
       if (etag && etag !== etagOf(stats)) throw new ObjectChanged(key);
       const end = Math.min(range?.end ?? Infinity, Number(stats.size));
       let buffer: Buffer | undefined;
       for (let position = range?.start ?? 0; position < end; ) {
         const length = Math.min(MB, end - position);
         if (!buffer || !transient) buffer = Buffer.allocUnsafe(length);
-        // Such a reader computes without pause, and would only wait for the thread pool.
-        const bytesRead = transient
-          ? readSync(file.fd, buffer, 0, length, position)
-          : (await file.read(buffer, 0, length, position)).bytesRead;
+        const bytesRead = readSync(file, buffer, 0, length, position);
         if (bytesRead === 0) throw new ObjectChanged(key);
         position += bytesRead;
         yield buffer.subarray(0, bytesRead);
+        // A long read must not keep signals and other tasks waiting.
+        if (position < end) await setImmediate();
       }
     } finally {
-      await file.close();
+      closeSync(file);
     }
   }
 
   write(key: string, body: string | Buffer): Promise<void> {
     return this.withDraft(key, async (draft, path) => {
-      await writeFile(draft, body);
-      await rename(draft, path);
+      writeFileSync(draft, body);
+      renameSync(draft, path);
     });
   }
 
   writeIfAbsent(key: string, body: string | Buffer): Promise<boolean> {
     return this.withDraft(key, async (draft, path) => {
-      await writeFile(draft, body);
-      return (await link(draft, path).then(() => true, unless('EEXIST'))) ?? false;
+      writeFileSync(draft, body);
+      const linked = (): boolean => {
+        linkSync(draft, path);
+        return true;
+      };
+      return tolerating('EEXIST', linked) ?? false;
     });
   }
 
   upload(key: string, file: string): Promise<void> {
     return this.withDraft(key, async (draft, path) => {
       await link(file, draft).catch(() => copyFile(file, draft));
-      await rename(draft, path);
+      renameSync(draft, path);
     });
   }
 
@@ -78,11 +97,11 @@ export class DirectoryStore implements ObjectStore {
   private async withDraft<T>(key: string, put: (draft: string, path: string) => Promise<T>): Promise<T> {
     const path = this.localPath(key);
     const draft = join(dirname(path), `.draft-${randomUUID()}`);
-    await mkdir(dirname(path), { recursive: true });
+    mkdirSync(dirname(path), { recursive: true });
     try {
       return await put(draft, path);
     } finally {
-      await rm(draft, { force: true });
+      if (existsSync(draft)) unlinkSync(draft);
     }
   }
 
@@ -111,4 +130,12 @@ function unless(code: string): (error: NodeJS.ErrnoException) => undefined {
     if (error.code !== code) throw error;
     return undefined;
   };
+}
+
+function tolerating<T>(code: string, call: () => T): T | undefined {
+  try {
+    return call();
+  } catch (error) {
+    return unless(code)(error as NodeJS.ErrnoException);
+  }
 }

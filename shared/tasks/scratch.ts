@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
 import { link, mkdir, mkdtemp, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 
@@ -23,7 +24,7 @@ export async function withScratch<T>(root: string, use: (folder: string) => Prom
         () => newScratch(root),
       )
     : await newScratch(root);
-  const result = await use(folder).finally(() => rm(folder, { recursive: true, force: true }));
+  const result = await use(folder).finally(() => rmSync(folder, { recursive: true, force: true }));
   names.push(folder);
   return result;
 }
