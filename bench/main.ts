@@ -7,7 +7,9 @@ import { PACKAGE_ROOT } from '../shared/own-files.ts';
 import { HOME } from './folders.ts';
 import { emulator } from './measures/emulator.ts';
 import { experiments } from './measures/experiments.ts';
-import { allJobs, oneJob, refresh, series, skew, tpchQueries } from './measures/peers.ts';
+import { manyTasks } from './measures/many-tasks.ts';
+import { memory } from './measures/memory.ts';
+import { allJobs, oneJob, otherCsv, refresh, series, skew, tpchQueries } from './measures/peers.ts';
 import { planning } from './measures/planning.ts';
 import { writePages } from './pages/write-pages.ts';
 import { cellOf, openResults, type Results, readResults, saveResults } from './results.ts';
@@ -21,8 +23,11 @@ const MEASURES: Readonly<Record<string, Measure>> = {
   refresh,
   tpch: tpchQueries,
   emulator,
+  'other-csv': otherCsv,
   series,
+  memory,
   skew,
+  'many-tasks': manyTasks,
   planning,
   experiments,
 };

@@ -61,6 +61,20 @@ export async function parquetFlights(files: number): Promise<Workload> {
   return { name, data, jobs, tables: [{ ...FLIGHTS, csv: undefined }, ...LOOKUPS] };
 }
 
+/** The same, with quotes around its text fields, as R and the Bureau's own downloads have them. */
+export async function quotedFlights(files: number): Promise<Workload> {
+  const plain = await flights(files);
+  const name = `${plain.name}-quoted`;
+  const texts = Object.keys(EXPO_COLUMNS).filter((column) => FLIGHTS.csv?.[column] === 'STRING');
+  const data = await generated(name, async (folder) => {
+    for (let at = 0; at < files; at++) {
+      const rows = `FROM read_csv(${literal(await flightFile(at))}, all_varchar = true)`;
+      await writeTable(join(folder, 'flights', `${at}.csv`), rows, `FORCE_QUOTE (${texts})`);
+    }
+  });
+  return { ...plain, name, data };
+}
+
 /** Each round through the source's files takes an earlier leap year, so that 29 February stays a date. */
 export async function flightFile(at: number): Promise<string> {
   const folder = await generated(`flight-file-${at}`, async (draft) => {

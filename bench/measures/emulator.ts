@@ -1,52 +1,38 @@
-import { realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import { emulatorEnvironment } from '../../cli/local/environment.ts';
-import { toolsFolder } from '../../cli/local/paths.ts';
-import { runProgram } from '../../cli/local/run-program.ts';
 import { runningServer } from '../../cli/local/server.ts';
 import { connect } from '../../cli/stack.ts';
 import { recentRuns } from '../../shared/control/history.ts';
 import { type RunRecord, runKeys, type TimedTask } from '../../shared/run/record.ts';
 import { readJson } from '../../shared/store/read.ts';
 import { checkAnswer } from '../check-answer.ts';
-import { emptyFolder } from '../folders.ts';
 import { flightJobs, flights } from '../inputs/flights.ts';
-import { figuresOf, PINTAIL } from '../systems/pintail.ts';
+import { figuresOf } from '../systems/pintail.ts';
+import { type Stack, withStack } from '../systems/stack.ts';
 import { expectedAnswer, type Measure } from '../trial.ts';
 import type { Sample, Workload } from '../workload.ts';
 
 export const emulator: Measure = async (sizes) => {
   const workload = await flights(sizes.flights);
-  return [{ subject: 'all', system: 'Pintail', run: () => onNewStack(workload) }];
+  return [{ subject: 'all', system: 'Pintail', run: () => withStack(workload, (stack) => publish(workload, stack)) }];
 };
 
-/** A new emulator each time, so that nothing is cached and every item is written. */
-async function onNewStack(workload: Workload): Promise<Sample> {
-  const cwd = await realpath(await emptyFolder('emulator'));
-  const env = { ...process.env, PINTAIL_TOOLS: toolsFolder() };
-  const command = (...args: string[]): Promise<string> =>
-    runProgram(process.execPath, [PINTAIL, ...args], { doing: `pintail ${args.join(' ')}`, cwd, env });
-  try {
-    await command('local', 'up', '--jobs', workload.jobs, '--port', '0');
-    const upload = (table: string): Promise<string> => command('upload', table, join(workload.data, table), '--local');
-    for (const { name } of workload.tables.filter((table) => table.name !== 'flights')) await upload(name);
-    await command('wait', '--local');
-    await upload('flights');
-    const began = performance.now();
-    await command('wait', '--local');
-    const seconds = (performance.now() - began) / 1000;
+async function publish(workload: Workload, { folder, command, upload }: Stack): Promise<Sample> {
+  for (const { name } of workload.tables.filter((table) => table.name !== 'flights')) await upload(name);
+  await command('wait');
+  await upload('flights');
+  const began = performance.now();
+  await command('wait');
+  const seconds = (performance.now() - began) / 1000;
 
-    const { stats, timeline } = await lastRecord(cwd);
-    for (const job of await flightJobs()) {
-      await command('query', job, '--local', '--out', `${job}.parquet`);
-      await checkAnswer(join(cwd, `${job}.parquet`), await expectedAnswer(workload, job));
-    }
-    const sinkSeconds = busySeconds(timeline.filter(({ role }) => role === 'sink'));
-    const computeSeconds = busySeconds(timeline.filter(({ role }) => role !== 'sink'));
-    return { seconds, sinkSeconds, computeSeconds, items: stats.itemsWritten, ...figuresOf(stats) };
-  } finally {
-    await command('local', 'down');
+  const { stats, timeline } = await lastRecord(folder);
+  for (const job of await flightJobs()) {
+    await command('query', job, '--out', `${job}.parquet`);
+    await checkAnswer(join(folder, `${job}.parquet`), await expectedAnswer(workload, job));
   }
+  const sinkSeconds = busySeconds(timeline.filter(({ role }) => role === 'sink'));
+  const computeSeconds = busySeconds(timeline.filter(({ role }) => role !== 'sink'));
+  return { seconds, sinkSeconds, computeSeconds, items: stats.itemsWritten, ...figuresOf(stats) };
 }
 
 async function lastRecord(folder: string): Promise<RunRecord> {

@@ -1,9 +1,9 @@
 import { mkdir, rm, symlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { emptyFolder } from '../folders.ts';
-import { flightFile, flightJobs, flightSize, flights } from '../inputs/flights.ts';
+import { flightFile, flightJobs, flightSize, flights, quotedFlights } from '../inputs/flights.ts';
 import { ORDERS_JOB, orders } from '../inputs/joins.ts';
-import { TPCH_QUERIES, tpch } from '../inputs/tpch.ts';
+import { lineItemCsv, TPCH_QUERIES, tpch } from '../inputs/tpch.ts';
 import { duckdb } from '../systems/duckdb.ts';
 import { pintail } from '../systems/pintail.ts';
 import { spark } from '../systems/spark.ts';
@@ -11,6 +11,9 @@ import { type Measure, runChecked, type Trial } from '../trial.ts';
 import type { System, Workload } from '../workload.ts';
 
 const SYSTEMS = { Pintail: pintail(), DuckDB: duckdb(), Spark: spark() };
+
+/** One job whose mappers send a few sums for each group, and one whose mappers send a value of every row. */
+export const SERIES_JOBS = ['route-carriers', 'monthly-route-stats'];
 
 /** Jobs whose rows the mappers cannot reduce to partial aggregates. */
 const SHUFFLE_ROWS = ['monthly-route-stats', 'two-leg-trips'];
@@ -30,15 +33,20 @@ export const tpchQueries: Measure = async (sizes) => {
   return TPCH_QUERIES.flatMap((query) => trials(query, SYSTEMS, workload, [query]));
 };
 
-/** A job that combines in the mapper, on every system, and one that shuffles every row. */
+/** CSV that suits the loader less than the flights do. */
+export const otherCsv: Measure = async (sizes) => {
+  const systems = { Pintail: SYSTEMS.Pintail, DuckDB: SYSTEMS.DuckDB };
+  return [
+    ...trials('quoted', systems, await quotedFlights(sizes.flights), ['route-carriers']),
+    ...trials('lineitem', systems, await lineItemCsv(sizes.tpch), ['q01']),
+  ];
+};
+
 export const series: Measure = async (sizes) => {
   const all: Trial[] = [];
   for (const files of sizes.series) {
     const [workload, size] = [await flights(files), await flightSize(files)];
-    const sized = [
-      ...trials(`route-carriers ${files}`, SYSTEMS, workload, ['route-carriers']),
-      ...trials(`monthly-route-stats ${files}`, { Pintail: pintail() }, workload, ['monthly-route-stats']),
-    ];
+    const sized = SERIES_JOBS.flatMap((job) => trials(`${job} ${files}`, SYSTEMS, workload, [job]));
     all.push(...sized.map((trial) => ({ ...trial, run: async () => ({ ...(await trial.run()), ...size }) })));
   }
   return all;

@@ -2,7 +2,7 @@ import { formatDollars } from '../../shared/cost/format-dollars.ts';
 import { formatSize } from '../../shared/sizes.ts';
 import type { Results } from '../results.ts';
 import { Figures } from './figures.ts';
-import { code, fixed, millions, percent, seconds, table, times } from './markdown.ts';
+import { code, fixed, megabytes, millions, percent, seconds, table, times } from './markdown.ts';
 
 const SYSTEMS = ['Pintail', 'DuckDB', 'Spark'];
 
@@ -14,8 +14,11 @@ export function details(results: Results): Record<string, string> {
     tpch: sideBySide,
     refresh,
     emulator,
+    'other-csv': otherCsv,
     series,
+    memory,
     skew,
+    'many-tasks': manyTasks,
     planning,
   };
   return Object.fromEntries(
@@ -103,7 +106,20 @@ function emulator(figures: Figures): string {
   );
 }
 
-function series(figures: Figures): string {
+function otherCsv(figures: Figures): string {
+  const names: Record<string, string> = {
+    quoted: '`route-carriers`, with quotes around the text fields',
+    lineitem: "TPC-H's `q01`, with `lineitem` as one CSV file",
+  };
+  const rows = figures.subjects.map((subject) => {
+    const [ours, duckdb] = [figures.median(subject, 'Pintail'), figures.median(subject, 'DuckDB')];
+    return [names[subject] ?? subject, seconds(ours), seconds(duckdb), times(ours / duckdb)];
+  });
+  return table(['', 'Pintail', 'DuckDB', 'Pintail ÷ DuckDB'], rows);
+}
+
+/** A row for each job and size, in order. */
+function bySize(figures: Figures, headings: readonly string[], cellsOf: (subject: string) => string[]): string {
   const rows = figures.subjects
     .toSorted((a, b) => a.localeCompare(b, 'en', { numeric: true }))
     .map((subject) => {
@@ -111,12 +127,38 @@ function series(figures: Figures): string {
       return [
         code(subject.split(' ')[0] ?? ''),
         `${millions(of('rows'))} (${formatSize(of('bytes'))})`,
-        ...SYSTEMS.map((system) => seconds(figures.median(subject, system))),
-        fixed(of('peakMb'), 0, ' MB'),
-        fixed(of('largestReducerRows'), 0),
+        ...cellsOf(subject),
       ];
     });
-  return table(['Job', 'Rows', ...SYSTEMS, "Pintail's peak memory", 'Rows of the largest reducer'], rows);
+  return table(['Job', 'Rows', ...headings], rows);
+}
+
+function series(figures: Figures): string {
+  return bySize(figures, [...SYSTEMS, "Pintail's process, at its peak"], (subject) => [
+    ...SYSTEMS.map((system) => seconds(figures.median(subject, system))),
+    megabytes(figures.median(subject, 'Pintail', 'peakMb')),
+  ]);
+}
+
+function memory(figures: Figures): string {
+  const roles = ['load', 'map', 'shuffle', 'reduce'];
+  return bySize(figures, roles, (subject) =>
+    roles.map((role) => megabytes(figures.median(subject, 'Pintail', `${role}Mb`))),
+  );
+}
+
+function manyTasks(figures: Figures): string {
+  const of = (figure: string): number => figures.median('hot', 'Pintail', figure);
+  const count = (figure: string): string => fixed(of(figure), 0);
+  return table(
+    ['Time', 'Tasks', 'Mappers', 'Second-level tasks', 'Reducers', 'S3 reads in all', 'Rows of the largest reducer'],
+    [
+      [
+        seconds(of('seconds')),
+        ...['tasks', 'mappers', 'mergers', 'reducers', 's3Reads', 'largestReducerRows'].map(count),
+      ],
+    ],
+  );
 }
 
 function skew(figures: Figures): string {

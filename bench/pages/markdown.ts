@@ -13,6 +13,7 @@ export const seconds = (value: number): string => fixed(value, value < 10 ? 2 : 
 export const times = (value: number): string => fixed(value, value < 10 ? 2 : 1, '×');
 export const percent = (share: number): string => fixed(100 * share, 0, '%');
 export const millions = (rows: number): string => fixed(rows / 1e6, 1, ' million');
+export const megabytes = (value: number): string => fixed(value, 0, ' MB');
 export const code = (text: string): string => `\`${text}\``;
 
 /** Replaces what lies between each `<!-- NAME -->` and `<!-- /NAME -->` that the page has. */

@@ -2,6 +2,7 @@ import { DEFAULT_FUNCTION, priceOf } from '../../shared/cost/bill.ts';
 import { formatDollars } from '../../shared/cost/format-dollars.ts';
 import { PRICES } from '../../shared/cost/prices.ts';
 import { GB } from '../../shared/sizes.ts';
+import { SERIES_JOBS } from '../measures/peers.ts';
 import type { Results } from '../results.ts';
 import { Figures } from './figures.ts';
 import { code, table } from './markdown.ts';
@@ -31,12 +32,12 @@ export function projection(results: Results): string {
   const { vcpu, gb } = PRICES.emrServerlessHour;
   const emr = (seconds: number): number => (SLOWDOWN * seconds * cores * (vcpu + EMR_GB_PER_CORE * gb)) / 3600;
   const perByte = [
-    ...['route-carriers', 'monthly-route-stats'].map((job) => ({
+    ...SERIES_JOBS.map((job) => ({
       name: code(job),
       prices: [
         pintail(series, `${job} ${largest}`) / bytesOf(largest),
         PRICES.athenaTb / TB,
-        emr(one.median(job, 'Spark')) / bytesOf(main),
+        emr(series.median(`${job} ${largest}`, 'Spark')) / bytesOf(largest),
       ],
     })),
     {

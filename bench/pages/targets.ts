@@ -1,6 +1,7 @@
+import { SERIES_JOBS } from '../measures/peers.ts';
 import type { Results } from '../results.ts';
 import { Figures } from './figures.ts';
-import { fixed, millions, percent, seconds, table, times } from './markdown.ts';
+import { megabytes, millions, percent, seconds, table, times } from './markdown.ts';
 
 const THREE_JOBS = ['route-carriers', 'airline-delays', 'monthly-route-stats'];
 const FUNCTION_MB = 3008;
@@ -53,22 +54,19 @@ export function targets(results: Results): string {
 
 /** From the second size of the series to the last, which is about ten times as large. */
 function growth(results: Results): Row[] {
-  const series = new Figures(results, 'series');
   const sizes = results.setup.sizes.series;
-  const megabytes = (value: number): string => fixed(value, 0, ' MB');
-  return ['route-carriers', 'monthly-route-stats'].flatMap((job) => {
-    const at = (files: number | undefined, figure: string): number =>
-      series.median(`${job} ${files}`, 'Pintail', figure);
-    const grown = (figure: string): number => at(sizes.at(-1), figure) / at(sizes[1], figure);
-    const label = `${times(grown('rows'))} the rows, \`${job}\``;
+  return SERIES_JOBS.flatMap((job) => {
+    const ends = (measure: string, figure: string): number[] =>
+      [sizes[1], sizes.at(-1)].map((files) =>
+        new Figures(results, measure).median(`${job} ${files}`, 'Pintail', figure),
+      );
+    const grown = ([small = 0, large = 0]: number[]): number => large / small;
+    const rows = grown(ends('series', 'rows'));
+    const [smallMb = 0, largeMb = 0] = ends('memory', 'peakMb');
+    const label = `${times(rows)} the rows, \`${job}\``;
     return [
-      atMost(`${label}: time`, grown('seconds'), 1.1 * grown('rows')),
-      atMost(
-        `${label}: peak memory`,
-        at(sizes.at(-1), 'peakMb'),
-        Math.min(MEMORY_NOISE * at(sizes[1], 'peakMb'), FUNCTION_MB),
-        megabytes,
-      ),
+      atMost(`${label}: time`, grown(ends('series', 'seconds')), 1.1 * rows),
+      atMost(`${label}: a task's peak memory`, largeMb, Math.min(MEMORY_NOISE * smallMb, FUNCTION_MB), megabytes),
     ];
   });
 }

@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
+import { build } from 'esbuild';
 import { runProgram } from '../../cli/local/run-program.ts';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { ownModule, PACKAGE_ROOT } from '../../shared/own-files.ts';
 import { HOME } from '../folders.ts';
 import type { Sample } from '../workload.ts';
 
@@ -16,4 +17,13 @@ export async function timeNode(args: readonly string[], cwd = HOME): Promise<Sam
   const seconds = (performance.now() - began) / 1000;
   const usage: NodeJS.ResourceUsage = JSON.parse(await readFile(report, 'utf8'));
   return { seconds, cpuSeconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6, peakMb: usage.maxRSS / 1024 };
+}
+
+/** One of the benchmark's programs as a file that Node runs with no loader, whose time and memory would count. */
+export async function compiled(module: string): Promise<string> {
+  // Below the package, so that it finds the dependencies.
+  const outfile = join(PACKAGE_ROOT, '.pintail', 'programs', `${basename(module)}.mjs`);
+  const entryPoints = [ownModule(module)];
+  await build({ entryPoints, outfile, bundle: true, packages: 'external', platform: 'node', format: 'esm' });
+  return outfile;
 }

@@ -1,20 +1,15 @@
 // The program of each of `Threads`: one task at a time, as a function would do it.
 import { parentPort, workerData } from 'node:worker_threads';
 import { JobFailure, PintailError } from '../../shared/errors.ts';
-import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import { type Assignment, attempt } from '../../shared/tasks/attempt.ts';
+import { machineOf } from './local-machine.ts';
 import { performAnyTask } from './perform.ts';
-import type { Reply, ThreadSetup } from './threads.ts';
+import type { Reply } from './threads.ts';
 
-const { folders, ...rest }: ThreadSetup = workerData;
-const stores = {
-  input: new DirectoryStore(folders.input),
-  work: new DirectoryStore(folders.work),
-  results: new DirectoryStore(folders.results),
-};
+const machine = machineOf(workerData);
 
 parentPort?.on('message', async (assignment: Assignment) => {
-  const reply: Reply = await attempt(assignment, performAnyTask, { stores, ...rest }).then(
+  const reply: Reply = await attempt(assignment, performAnyTask, machine).then(
     (receipt) => ({ receipt }),
     (error) =>
       error instanceof PintailError

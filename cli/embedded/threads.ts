@@ -8,17 +8,11 @@ import { MB } from '../../shared/sizes.ts';
 import type { StoredObject } from '../../shared/store/object-store.ts';
 import type { Assignment } from '../../shared/tasks/attempt.ts';
 import type { Receipt } from '../../shared/tasks/receipt.ts';
-import type { Resources, Task } from '../../shared/tasks/task.ts';
+import type { Task } from '../../shared/tasks/task.ts';
+import type { LocalSetup } from './local-machine.ts';
 
 /** A thread takes about as long to start as this much text takes to load. */
 const TEXT_WORTH_A_THREAD = 8 * MB;
-
-/** A `Machine` as plain data. */
-export interface ThreadSetup {
-  readonly folders: { readonly input: string; readonly work: string; readonly results: string };
-  readonly resources: Resources;
-  readonly scratchRoot: string;
-}
 
 /** Between threads an error loses its class, so one that is meant for the user travels as its message. */
 export type Reply = { receipt: Receipt } | { failure: string; permanent: boolean } | { fault: unknown };
@@ -43,7 +37,7 @@ export class Threads {
   private readonly idle: Worker[] = [];
   private started = 0;
 
-  constructor(private readonly setup: ThreadSetup) {}
+  constructor(private readonly setup: LocalSetup) {}
 
   /** Has the first two start now, so that no task waits for them. */
   prepare(): void {

@@ -23,8 +23,6 @@ interface Bucket {
   readonly weight: number;
 }
 
-/** So many elements of lists take about the memory and time of a row. */
-const ELEMENTS_PER_ROW = 4;
 /** Below this, a Parquet file costs more to open than to read. */
 const SEGMENT_ROWS = 4096;
 /** Packing makes up to twice as many, which stays under the 100 files that DuckDB keeps open for a partitioned write. */
@@ -109,10 +107,10 @@ async function writeSegments(
   };
 }
 
-/** SQL for the weight of a stored row. One that holds a long list is as much work as many without. */
+/** SQL for the weight of a stored row. Each element of a list takes a reducer about the memory of a row. */
 function weightSql(columns: readonly Column[]): string {
   const lengths = columns.flatMap(({ type }, at) => (type.endsWith(']') ? `coalesce(len(${storedName(at)}), 0)` : []));
-  return lengths.length > 0 ? `1 + (${lengths.join(' + ')}) // ${ELEMENTS_PER_ROW}` : '1';
+  return ['1', ...lengths].join(' + ');
 }
 
 function countOf({ bucket, rows, weight }: Bucket): Segment['counts'][number] {

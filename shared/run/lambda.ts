@@ -1,17 +1,15 @@
 import { tmpdir } from 'node:os';
 import { s3Stores } from '../aws/s3.ts';
-import { MB } from '../sizes.ts';
 import type { Machine, Perform } from '../tasks/attempt.ts';
 import { removeAbandonedScratch } from '../tasks/scratch.ts';
 import type { Task } from '../tasks/task.ts';
 import { DEPLOYMENT_VARIABLE, type Deployment } from './deployment.ts';
+import { resourcesOf } from './resources.ts';
 import type { Ticket } from './step.ts';
 import { work } from './worker.ts';
 
 /** For an emulator that does not say. */
 const USUAL_MEMORY_MB = 1769;
-/** Node, its buffers and what DuckDB does not count need the rest. */
-const DUCKDB_SHARE = 0.65;
 
 export const deployment: Deployment = JSON.parse(process.env[DEPLOYMENT_VARIABLE] ?? 'null');
 
@@ -19,9 +17,7 @@ export const memoryMb = Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE ?? US
 
 export const machine: Machine = {
   stores: s3Stores(deployment),
-  resources: {
-    memoryBytes: memoryMb * MB * DUCKDB_SHARE,
-  },
+  resources: resourcesOf(memoryMb),
   scratchRoot: tmpdir(),
 };
 

@@ -1,0 +1,12 @@
+// Stands for one warm function: it does the tasks that it is sent, and tells its peak memory after each.
+
+import { machineOf } from '../../cli/embedded/local-machine.ts';
+import { performAnyTask } from '../../cli/embedded/perform.ts';
+import { type Assignment, attempt } from '../../shared/tasks/attempt.ts';
+
+const machine = machineOf(JSON.parse(process.argv[2] as string));
+
+process.on('message', async (assignment: Assignment) => {
+  const receipt = await attempt(assignment, performAnyTask, machine);
+  process.send?.({ receipt, peakMb: process.resourceUsage().maxRSS / 1024 });
+});
