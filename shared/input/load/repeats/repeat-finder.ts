@@ -105,9 +105,10 @@ function code(coder: Coder, run: Fields, first: number): number[] {
   const { trie, texts, firstRows } = coder;
   // A text is new if it ends at a later node than any before it.
   const known = first === 0 ? -1 : trie.size - 1;
-  const numbers = texts.subarray(first, first + run.rows);
+  // Writing first spares each fresh page a second fault.
+  const numbers = texts.subarray(first, first + run.rows).fill(0);
   for (const field of coder.fields) trie.follow(numbers, run, field);
-  const fresh = risingPlaces(numbers, known);
+  const fresh = trie.size - 1 > known ? risingPlaces(numbers, known) : [];
   for (const row of fresh) firstRows.push(first + row);
   return fresh;
 }
