@@ -81,6 +81,20 @@ test('files whose types differ take one that holds them all', async () => {
   ]);
 });
 
+test("an integer is not rounded to suit another file's doubles, unless the type is declared", async () => {
+  const files = async (integer) =>
+    dataFolder({
+      'a.parquet': await parquet(`SELECT ${integer}::BIGINT AS v`),
+      'b.parquet': await parquet('SELECT 1.5::DOUBLE AS v'),
+    });
+  expect((await readTable(await files(2n ** 53n - 1n))).rows).toEqual([[2 ** 53 - 1], [1.5]]);
+  const data = await files(2n ** 53n + 1n);
+  expect((await readTable(data)).messages).toEqual([
+    expect.stringContaining('t/a.parquet, row 1, column v: "9007199254740993" would be rounded'),
+  ]);
+  expect((await readTable(data, { yaml: 'columns: { v: double }' })).rows).toEqual([[2 ** 53], [1.5]]);
+});
+
 test('conversion to a declared type is strict, and names the row', async () => {
   const content = await parquet(
     `SELECT CASE WHEN i = 9000 THEN 1.5 ELSE i END::DOUBLE AS v, '13/02/2024' AS day FROM range(10000) AS r(i)`,

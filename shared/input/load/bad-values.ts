@@ -92,6 +92,8 @@ function checksOf(
 /** What is wrong with a value, and what a table file could say to accept it. */
 function complaint(value: string, reading: Reading, column: BoundColumn): string {
   const { shape } = spell(value);
+  if (reading.refusesRounding && shape & Shape.LONG)
+    return 'would be rounded, since other files have this column as a double. Declare its `type`: double, decimal or text';
   const family = familyOf(reading);
   const isNumber = family === 'exact' || family === 'float';
   const [ownMark, otherMark] = reading.decimal === ',' ? [Shape.POINT, '.'] : [Shape.COMMA, ','];

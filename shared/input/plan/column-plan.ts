@@ -78,6 +78,7 @@ export function recipeOf(knowledge: Knowledge, sheet: Sheet, { name, type }: Col
       reading: {
         ...reading,
         isFirm: family !== 'text' && (reading.isFirm || stored !== undefined || origin.isFolder) ? true : undefined,
+        refusesRounding: (family === 'float' && stored !== undefined && !declared) || undefined,
         nulls: nulls.length > 0 ? nulls : undefined,
         decimal: decimal === ',' && (family === 'exact' || family === 'float') ? decimal : undefined,
         order: order === 'day-first' && (family === 'date' || family === 'timestamp') ? order : undefined,

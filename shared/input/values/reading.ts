@@ -13,6 +13,8 @@ export interface Reading extends Style {
   readonly format?: string;
   /** The type stays whatever comes, so a value that does not fit is a bad row. */
   readonly isFirm?: boolean;
+  /** The type is a double only because other files' is, so a whole number that it would round is a bad row. */
+  readonly refusesRounding?: boolean;
   /** The field is not text but a typed Parquet column, which needs at most a cast. */
   readonly isNative?: boolean;
   /** The field is kept as text for want of evidence, so its values are looked at in case they give some. */

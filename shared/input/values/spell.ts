@@ -37,7 +37,8 @@ export function respell(value: string, spelling: Spelling, reading: Reading): st
     case 'exact':
       return shape & Shape.NUMBER ? exactly(text, scaleOf(reading.type)) : undefined;
     case 'float':
-      return shape & Shape.NUMBER && (reading.isFirm || !(shape & Shape.LONG)) ? text : undefined;
+      if (shape & Shape.LONG && (!reading.isFirm || reading.refusesRounding)) return undefined;
+      return shape & Shape.NUMBER ? text : undefined;
     case 'date':
       if (reading.isFirm && /^\d{8}$/.test(text)) return text.replace(/(....)(..)/, '$1-$2-');
       return shape & Shape.DATE && /^.{10}( 00:00:00(\+00:00)?)?$/.test(text) ? text.slice(0, 10) : undefined;
