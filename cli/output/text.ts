@@ -1,12 +1,5 @@
 export { formatDollars as dollars } from '../../shared/cost/format-dollars.ts';
-
-export function quantity(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
-export function plural(count: number, noun: string): string {
-  return `${quantity(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
+export { plural, quantity } from '../../shared/plural.ts';
 
 /** A stage's label, for showing after its role: `load flights` becomes `flights`. */
 export function stageName({ role, label }: { role: string; label: string }): string {

@@ -188,9 +188,9 @@ test('short rows are padded, and every oddity is counted', async () => {
     ['Total', 4, 2],
   ]);
   expect(warnings).toEqual([
-    '2 short row(s) were padded with NULL. The first is at t/a.csv, line 3.',
-    '1 row(s) with no value were left out. The first is at t/a.csv, line 4.',
-    '1 last row(s) look like totals, and were kept as data. The first is at t/a.csv, line 6.',
+    '2 short rows were padded with NULL. The first is at t/a.csv, line 3.',
+    '1 row with no value was left out, at t/a.csv, line 4.',
+    '1 last row looks like totals, and was kept as data, at t/a.csv, line 6.',
   ]);
 });
 

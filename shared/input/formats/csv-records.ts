@@ -1,3 +1,4 @@
+import { plural } from '../../plural.ts';
 import { LIMITS } from '../limits.ts';
 import type { CsvLayout, Dialect } from '../sheet.ts';
 import type { Row } from './row.ts';
@@ -99,7 +100,7 @@ export function csvRow({ line, text, cells, quoting }: CsvRecord, layout: CsvLay
   if (header !== undefined && (text === header || text === `\ufeff${header}`)) return { ...row, oddity: 'header' };
   if (filled > width) {
     const advice = `If fields are not separated by ${JSON.stringify(delimiter)}, declare \`delimiter\``;
-    return { ...row, fault: `the row has ${filled} fields, and the file has ${width} columns. ${advice}` };
+    return { ...row, fault: `the row has ${filled} fields, and the file has ${plural(width, 'column')}. ${advice}` };
   }
   return cells.length < width ? { ...row, oddity: 'short' } : row;
 }

@@ -11,11 +11,11 @@ import { DOUBTS, type Outcome } from './problems.ts';
 import { delimiterOf } from './styles.ts';
 import { declarationOf, isOpen } from './table.ts';
 
-const ODDITIES: Readonly<Record<keyof Report['oddities'], string>> = {
-  short: 'short row(s) were padded with NULL',
-  blank: 'row(s) with no value were left out',
-  header: 'repeat(s) of the header were left out',
-  total: 'last row(s) look like totals, and were kept as data',
+const ODDITIES: Readonly<Record<keyof Report['oddities'], readonly [one: string, many: string]>> = {
+  short: ['short row was padded with NULL', 'short rows were padded with NULL'],
+  blank: ['row with no value was left out', 'rows with no value were left out'],
+  header: ['repeat of the header was left out', 'repeats of the header were left out'],
+  total: ['last row looks like totals, and was kept as data', 'last rows look like totals, and were kept as data'],
 };
 const MOST_LISTED = 5;
 
@@ -26,7 +26,7 @@ export function surveyWarnings({ table, sheets }: Pick<Knowledge, 'table' | 'she
   const notes = sheets.flatMap((sheet) =>
     [...sheet.warnings, ...(sheet.isUnnamed ? [unnamed] : [])].map((note) => ({ sheet, note })),
   );
-  const warnings = [...groupBy(notes, ({ note }) => note.replace(/".*"|\d+ line/s, ''))].map(
+  const warnings = [...groupBy(notes, ({ note }) => note.replace(/".*"|[\d,]+ lines?/s, ''))].map(
     ([, alike]) => `${filesOf(alike.map(({ sheet }) => sheet))} ${alike[0]?.note}`,
   );
   const distinct = [...new Set(sheets.map(({ names }) => names))];
@@ -43,7 +43,7 @@ export function surveyWarnings({ table, sheets }: Pick<Knowledge, 'table' | 'she
 }
 
 export function rowWarnings(outcomes: readonly Outcome[]): string[] {
-  return Object.entries(ODDITIES).flatMap(([kind, what]) => {
+  return Object.entries(ODDITIES).flatMap(([kind, [one, many]]) => {
     const found = outcomes.flatMap(({ sheet, placed }) =>
       placed.flatMap(({ report, linesBefore }) => {
         const oddity = report.oddities[kind as keyof typeof ODDITIES];
@@ -52,7 +52,9 @@ export function rowWarnings(outcomes: readonly Outcome[]): string[] {
           : [];
       }),
     );
-    return found.length > 0 ? [`${sum(found, ({ count }) => count)} ${what}. The first is at ${found[0]?.where}.`] : [];
+    const rows = sum(found, ({ count }) => count);
+    if (rows === 0) return [];
+    return rows === 1 ? `1 ${one}, at ${found[0]?.where}.` : `${rows} ${many}. The first is at ${found[0]?.where}.`;
   });
 }
 

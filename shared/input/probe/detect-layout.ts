@@ -1,3 +1,4 @@
+import { plural } from '../../plural.ts';
 import { csvRecords, filledWidth } from '../formats/csv-records.ts';
 import type { Hints } from '../formats/hints.ts';
 import { keyOf } from '../formats/key-value.ts';
@@ -74,7 +75,7 @@ function csvLayout(
   const used = body.reduce((most, { cells }) => Math.max(most, filledWidth(cells)), 1);
   const warnings: string[] = [];
   const title = lines.slice(0, first.line).find((line) => /[^\s,;|"]/.test(line));
-  if (title) warnings.push(`has ${first.line} line(s) above its header that were left out, starting ${quoted(title)}.`);
+  if (title) warnings.push(`has ${plural(first.line, 'line')} above its header, left out, starting ${quoted(title)}.`);
 
   let names: readonly string[];
   let isUnnamed: true | undefined;

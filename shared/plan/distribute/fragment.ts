@@ -2,6 +2,7 @@ import { sum } from '../../collections.ts';
 import { reducerCount, TASK_ROWS } from '../../exchange/bucket-count.ts';
 import { bytesOf, type Dataset, rowsOf } from '../../exchange/dataset.ts';
 import type { StageRunner } from '../../exchange/stage.ts';
+import { plural } from '../../plural.ts';
 import type { Settings } from '../../settings.ts';
 import { formatSize } from '../../sizes.ts';
 import type { Database } from '../../sql/database.ts';
@@ -59,7 +60,7 @@ export function datasetsOf(...fragments: readonly Fragment[]): Dataset[] {
 }
 
 export function describeSize({ rows, bytes }: Size): string {
-  return `${rows.toLocaleString('en-US')} ${rows === 1 ? 'row' : 'rows'}, ${formatSize(bytes)}`;
+  return `${plural(rows, 'row')}, ${formatSize(bytes)}`;
 }
 
 export function tablesOf({ relation }: Fragment): string[] {
