@@ -1,10 +1,14 @@
 import type { Job } from '../../shared/catalog/job.ts';
+import { sum } from '../../shared/collections.ts';
+import type { Head } from '../../shared/control/head.ts';
 import { type FunctionSize, priceOf, type Work } from '../../shared/cost/bill.ts';
 import { loadWork, planWork, scaled, waveWork } from '../../shared/cost/estimate.ts';
+import { PRICES } from '../../shared/cost/prices.ts';
 import type { SpendingLimit } from '../../shared/cost/spending-limit.ts';
 import { digest } from '../../shared/digest.ts';
+import { rowsOf } from '../../shared/exchange/dataset.ts';
 import type { Plan } from '../../shared/plan/plan.ts';
-import type { Failure } from '../../shared/run/record.ts';
+import type { Failure, Outcome } from '../../shared/run/record.ts';
 import type { Cache } from '../../shared/tasks/receipt.ts';
 import { rehearse } from '../../shared/tasks/rehearse.ts';
 import type { RunContext } from '../../shared/tasks/task.ts';
@@ -54,6 +58,30 @@ export async function admit(
     else admitted.push(demand);
   }
   return refused;
+}
+
+/** A job's new answer, if it has one yet, and the head that it is to replace. */
+export interface Publication {
+  readonly job: Job;
+  readonly outcome?: Outcome;
+  readonly head?: Head;
+}
+
+/** The limit is last asked before a publication begins, because none may be left half written. */
+export function refusePublication(
+  next: Publication,
+  begun: readonly Publication[],
+  { limit }: Budget,
+): Failure | undefined {
+  if (next.outcome?.state !== 'ready') return undefined;
+  const refusal = limit.refusal(sum([...begun, next], leastWrites) * PRICES.dynamoWriteUnit, 'Publishing this answer');
+  return refusal && toFailure(refusal);
+}
+
+/** An answer has at least as many items to write or delete as its length has changed by. */
+function leastWrites({ job, outcome, head }: Publication): number {
+  if (outcome?.state !== 'ready' || job.sink !== 'dynamodb') return 0;
+  return Math.abs(rowsOf(outcome.answer.result) - (head?.published?.rows ?? 0));
 }
 
 /** Work is counted by the share of its tasks that the cache lacks. Where one file in 25 is new, that is a 25th. */

@@ -1,12 +1,9 @@
 import type { Job } from '../../shared/catalog/job.ts';
-import { sum } from '../../shared/collections.ts';
-import { PRICES } from '../../shared/cost/prices.ts';
-import { rowsOf } from '../../shared/exchange/dataset.ts';
 import { type Outcome, runIdOf } from '../../shared/run/record.ts';
 import type { RunContext } from '../../shared/tasks/task.ts';
 import { together } from '../../shared/tasks/together.ts';
-import { admit, type Budget } from './admit.ts';
-import { answerJobs, type Question, toFailure, waitingFor } from './answer.ts';
+import { admit, type Budget, type Publication, refusePublication } from './admit.ts';
+import { answerJobs, type Question, waitingFor } from './answer.ts';
 import { Publisher } from './publish.ts';
 import type { SplitServices } from './services.ts';
 import { sharedColumns } from './shared-columns.ts';
@@ -53,18 +50,15 @@ export async function planRun(
       ? await new Publisher(duty, snapshot, services, context).settle(job, outcome)
       : outcome;
   };
-  // An answer has at least as many items to write or delete as its length has changed by.
-  const itemDollars = (job: Job, outcome: Outcome | undefined): number => {
-    if (outcome?.state !== 'ready' || job.sink !== 'dynamodb') return 0;
-    const before = duties.get(job.name)?.head.published?.rows ?? 0;
-    return Math.abs(rowsOf(outcome.answer.result) - before) * PRICES.dynamoWriteUnit;
-  };
-  // The limit is last asked before a publication begins, because none may be left half written.
   const withinLimit = (job: Job, outcome: Outcome): Outcome => {
-    if (!publishing || outcome.state !== 'ready') return outcome;
-    const begun = sum(open, (other) => (isOpen(other.name) ? itemDollars(other, outcomeOf(other)) : 0));
-    const refusal = budget?.limit.refusal(begun + itemDollars(job, outcome), 'Publishing this answer');
-    return refusal ? toFailure(refusal) : outcome;
+    if (!publishing || !budget) return outcome;
+    const publication = (of: Job, result?: Outcome): Publication => ({
+      job: of,
+      outcome: result,
+      head: duties.get(of.name)?.head,
+    });
+    const begun = open.filter(({ name }) => isOpen(name)).map((other) => publication(other, outcomeOf(other)));
+    return refusePublication(publication(job, outcome), begun, budget) ?? outcome;
   };
   const admitOnce: Question['admit'] = async (prepared, question) => {
     const refused = budget && !known.admitted ? await admit(prepared, question, budget, context) : new Map();
