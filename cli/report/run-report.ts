@@ -1,7 +1,7 @@
 import { groupBy, sum } from '../../shared/collections.ts';
-import { type Bill, DEFAULT_FUNCTION, dollarsFor } from '../../shared/cost/bill.ts';
+import { type Bill, dollarsFor } from '../../shared/cost/bill.ts';
 import type { TimedTask } from '../../shared/run/record.ts';
-import { NOTHING_DONE, type RunStats, type StageStats } from '../../shared/run/stats.ts';
+import { NOTHING_DONE, type RunStats, type StageStats, totalsOf } from '../../shared/run/stats.ts';
 import type { RunReport, StageReport } from './model.ts';
 
 const MOST_BARS = 500;
@@ -53,20 +53,16 @@ export function runReport(
   };
 }
 
-/** A run does not record its functions' architecture, so their time costs whatever the other lines leave. */
-function pricedLines({ bill, estimatedDollars }: RunStats): ((typeof LINES)[keyof Bill] & { dollars: number })[] {
-  const rest = estimatedDollars - dollarsFor({ ...bill, gbSeconds: 0 }, DEFAULT_FUNCTION);
+function pricedLines(stats: RunStats): ((typeof LINES)[keyof Bill] & { dollars: number })[] {
   return Object.entries(LINES).map(([name, line]) => {
-    const alone = { ...NOTHING_DONE.bill, [name]: bill[name as keyof Bill] };
-    return { ...line, dollars: name === 'gbSeconds' ? Math.max(0, rest) : dollarsFor(alone, DEFAULT_FUNCTION) };
+    const alone = { ...NOTHING_DONE.bill, [name]: stats.bill[name as keyof Bill] };
+    return { ...line, dollars: dollarsFor(alone, stats) };
   });
 }
 
 /** A run's figures leave out the first look at each file, but it takes time and money too. */
 function probeStage(tasks: readonly TimedTask[]): StageStats {
   const { label, role } = tasks[0] as TimedTask;
-  const most = (figure: (task: TimedTask) => number): number =>
-    tasks.reduce((largest, task) => Math.max(largest, figure(task)), -Infinity);
   return {
     label,
     role,
@@ -74,10 +70,6 @@ function probeStage(tasks: readonly TimedTask[]): StageStats {
     cachedTasks: 0,
     finishedTasks: tasks.length,
     failedAttempts: sum(tasks, (task) => task.failedAttempts),
-    rowsIn: sum(tasks, (task) => task.rowsIn),
-    largestTaskRowsIn: most((task) => task.rowsIn),
-    bytesIn: sum(tasks, (task) => task.bytesIn),
-    bytesOut: sum(tasks, (task) => task.bytesOut),
-    seconds: (most((task) => task.startedAt + task.seconds * 1000) + most((task) => -task.startedAt)) / 1000,
+    ...totalsOf(tasks),
   };
 }

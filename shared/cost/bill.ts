@@ -61,7 +61,7 @@ export function billFor(works: readonly Work[], size: FunctionSize): Bill {
   };
 }
 
-export function dollarsFor(bill: Bill, { architecture }: FunctionSize): number {
+export function dollarsFor(bill: Bill, { architecture }: Pick<FunctionSize, 'architecture'>): number {
   return (
     bill.gbSeconds * PRICES.lambdaGbSecond[architecture] +
     bill.diskGbSeconds * PRICES.lambdaDiskGbSecond +

@@ -11,6 +11,8 @@ export interface RunStats {
   readonly itemsDeleted: number;
   readonly estimatedDollars: number;
   readonly bill: Bill;
+  /** Of the functions, on which the price of their time depends. */
+  readonly architecture: FunctionSize['architecture'];
   readonly gathers: readonly string[];
   readonly stages: readonly StageStats[];
 }
@@ -50,6 +52,7 @@ export function runStats(
     itemsDeleted: sum(usages, ({ itemsDeleted = 0 }) => itemsDeleted),
     estimatedDollars: dollarsFor(bill, run.size),
     bill,
+    architecture: run.size.architecture,
     gathers: run.gathers,
     stages: stageStats(ledger),
   };
@@ -59,10 +62,6 @@ export function stageStats(ledger: Ledger): StageStats[] {
   const entries = [...ledger.values()].filter(({ role }) => role !== 'probe');
   return [...groupBy(entries, ({ role, label }) => `${role} ${label}`).values()].map((stage) => {
     const { label, role } = stage[0] as LedgerEntry;
-    const usages = usagesOf(stage);
-    const most = (figure: (usage: Usage) => number): number =>
-      usages.reduce((largest, usage) => Math.max(largest, figure(usage)), -Infinity);
-    const span = most(({ startedAt, seconds }) => startedAt + seconds * 1000) + most(({ startedAt }) => -startedAt);
     return {
       label,
       role,
@@ -70,16 +69,25 @@ export function stageStats(ledger: Ledger): StageStats[] {
       cachedTasks: stage.filter(({ cached }) => cached).length,
       finishedTasks: stage.filter(({ receipt }) => receipt).length,
       failedAttempts: sum(stage, ({ failedAttempts = 0 }) => failedAttempts),
-      rowsIn: sum(usages, ({ rowsIn }) => rowsIn),
-      largestTaskRowsIn: Math.max(
-        0,
-        most(({ rowsIn }) => rowsIn),
-      ),
-      bytesIn: sum(usages, ({ bytesIn }) => bytesIn),
-      bytesOut: sum(usages, ({ bytesOut }) => bytesOut),
-      seconds: Math.max(0, Math.round(span) / 1000),
+      ...totalsOf(usagesOf(stage)),
     };
   });
+}
+
+/** What some tasks did between them. */
+export function totalsOf(
+  usages: readonly Usage[],
+): Pick<StageStats, 'rowsIn' | 'largestTaskRowsIn' | 'bytesIn' | 'bytesOut' | 'seconds'> {
+  const start = usages.reduce((first, { startedAt }) => Math.min(first, startedAt), Infinity);
+  const most = (figure: (usage: Usage) => number): number =>
+    usages.reduce((largest, usage) => Math.max(largest, figure(usage)), 0);
+  return {
+    rowsIn: sum(usages, ({ rowsIn }) => rowsIn),
+    largestTaskRowsIn: most(({ rowsIn }) => rowsIn),
+    bytesIn: sum(usages, ({ bytesIn }) => bytesIn),
+    bytesOut: sum(usages, ({ bytesOut }) => bytesOut),
+    seconds: Math.round(most(({ startedAt, seconds }) => startedAt - start + seconds * 1000)) / 1000,
+  };
 }
 
 function usagesOf(entries: readonly LedgerEntry[]): Usage[] {
