@@ -12,11 +12,11 @@ import { splitWork } from './work-done.ts';
 
 /** A task's seconds, fitted to the benchmark's runs (see docs/cost.md). */
 const SECONDS = {
-  task: 0.03,
-  textMb: 0.0053,
+  task: 0.02,
+  textMb: 0.0032,
   packedMb: 0.003,
-  loadedMillionValues: 0.075,
-  millionRowsIn: 0.1,
+  loadedMillionValues: 0.035,
+  millionRowsIn: 0.06,
   millionRowsOut: 0.8,
   codeMillionRows: 2,
 };

@@ -33,7 +33,8 @@ function rowsFrom(relation: Relation): number {
         first,
       );
     case 'aggregate':
-      return Math.max(1, Math.min(first, 100 ** relation.keys.length));
+      // Keys are seldom independent, so groups are taken to have ten rows at least.
+      return Math.max(1, Math.min(first / 10, 100 ** relation.keys.length));
     case 'sort':
       return Math.min(first, relation.limit ?? first);
     case 'join':

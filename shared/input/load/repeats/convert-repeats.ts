@@ -1,4 +1,5 @@
 import { readFile, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { sum } from '../../../collections.ts';
 import type { CsvLayout } from '../../sheet.ts';
 import type { Bound } from '../bind-recipes.ts';
@@ -28,7 +29,7 @@ export async function convertRepeats(
   conversion: Conversion,
 ): Promise<boolean> {
   const { report } = conversion;
-  const text = `${file}.csv`;
+  const text = join(dirname(file), 'examples');
   await writeFile(text, Buffer.concat(examples));
   const rows: Rows = {
     ...rowsOf({ ...chunk, file: text, headerLines: 0 }),
