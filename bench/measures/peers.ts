@@ -15,7 +15,7 @@ const SYSTEMS = { Pintail: pintail(), DuckDB: duckdb(), Spark: spark() };
 /** One job whose mappers send a few sums for each group, and one whose mappers send a value of every row. */
 export const SERIES_JOBS = ['route-carriers', 'monthly-route-stats'];
 
-/** Jobs whose rows the mappers cannot reduce to partial aggregates. */
+/** Jobs whose mappers send more than a few figures for each group. */
 const SHUFFLE_ROWS = ['monthly-route-stats', 'two-leg-trips'];
 
 export const oneJob: Measure = async (sizes) => {
