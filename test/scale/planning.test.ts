@@ -13,6 +13,9 @@ it('plans 10,000 files with room for ten times as many', async () => {
 
   expect(Object.values(record.outcomes).map(({ state }) => state)).toEqual(['ready', 'ready']);
   expect(record.timeline.length).toBeGreaterThan(1000);
+  // The jobs read different columns and end in different waves, yet share one load.
+  const loads = record.timeline.filter(({ role }) => role === 'load');
+  expect(loads.length).toBeLessThan((1.5 * 10_000) / 32);
   expect(most(turns, 'stepBytes')).toBeLessThan(KB);
   expect(most(turns, 'largestTicketBytes')).toBeLessThan(KB);
   // A map's result has four bytes for each task.
