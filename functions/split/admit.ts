@@ -61,7 +61,7 @@ export async function admit(
 }
 
 /** A job's new answer, if it has one yet, and the head that it is to replace. */
-export interface Publication {
+export interface NewAnswer {
   readonly job: Job;
   readonly outcome?: Outcome;
   readonly head?: Head;
@@ -69,8 +69,8 @@ export interface Publication {
 
 /** The limit is last asked before a publication begins, because none may be left half written. */
 export function refusePublication(
-  next: Publication,
-  begun: readonly Publication[],
+  next: NewAnswer,
+  begun: readonly NewAnswer[],
   { limit }: Budget,
 ): Failure | undefined {
   if (next.outcome?.state !== 'ready') return undefined;
@@ -79,7 +79,7 @@ export function refusePublication(
 }
 
 /** An answer has at least as many items to write or delete as its length has changed by. */
-function leastWrites({ job, outcome, head }: Publication): number {
+function leastWrites({ job, outcome, head }: NewAnswer): number {
   if (outcome?.state !== 'ready' || job.sink !== 'dynamodb') return 0;
   return Math.abs(rowsOf(outcome.answer.result) - (head?.published?.rows ?? 0));
 }

@@ -2,7 +2,7 @@ import type { Job } from '../../shared/catalog/job.ts';
 import { type Outcome, runIdOf } from '../../shared/run/record.ts';
 import type { RunContext } from '../../shared/tasks/task.ts';
 import { together } from '../../shared/tasks/together.ts';
-import { admit, type Budget, type Publication, refusePublication } from './admit.ts';
+import { admit, type Budget, type NewAnswer, refusePublication } from './admit.ts';
 import { answerJobs, type Question, waitingFor } from './answer.ts';
 import { Publisher } from './publish.ts';
 import type { SplitServices } from './services.ts';
@@ -52,13 +52,13 @@ export async function planRun(
   };
   const withinLimit = (job: Job, outcome: Outcome): Outcome => {
     if (!publishing || !budget) return outcome;
-    const publication = (of: Job, result?: Outcome): Publication => ({
+    const answerOf = (of: Job, result?: Outcome): NewAnswer => ({
       job: of,
       outcome: result,
       head: duties.get(of.name)?.head,
     });
-    const begun = open.filter(({ name }) => isOpen(name)).map((other) => publication(other, outcomeOf(other)));
-    return refusePublication(publication(job, outcome), begun, budget) ?? outcome;
+    const begun = open.filter(({ name }) => isOpen(name)).map((other) => answerOf(other, outcomeOf(other)));
+    return refusePublication(answerOf(job, outcome), begun, budget) ?? outcome;
   };
   const admitOnce: Question['admit'] = async (prepared, question) => {
     const refused = budget && !known.admitted ? await admit(prepared, question, budget, context) : new Map();
