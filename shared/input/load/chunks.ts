@@ -3,13 +3,12 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { ObjectStore } from '../../store/object-store.ts';
 import type { TaskContext } from '../../tasks/task.ts';
-import { UTF8 } from '../bytes/encoding.ts';
 import { type Framer, framerFor } from '../formats/framer.ts';
 import { Unreadable } from '../limits.ts';
 import { pathInPlace } from '../parquet/local-file.ts';
 import type { TextLayout } from '../sheet.ts';
 import { hasQuotePastEnd, LineInspector } from './inspect-lines.ts';
-import { canBeCut, type Piece, textBytesOf } from './read-piece.ts';
+import { isStoredAsText, type Piece, textBytesOf } from './read-piece.ts';
 import { recordsOfPiece } from './read-records.ts';
 import type { RepeatFinder, Repeats } from './repeats/repeat-finder.ts';
 import type { Report } from './report.ts';
@@ -39,8 +38,8 @@ interface Run {
 /** A file on this machine that is one chunk as it stands need not be copied. */
 function chunkInPlace(store: ObjectStore, piece: Piece, size: number): string | undefined {
   const { source, layout, range } = piece;
-  const isOneChunk = !range && canBeCut(piece) && source.size < size;
-  return isOneChunk && layout.encoding === UTF8 && layout.skipLines <= 1 ? pathInPlace(store, source.key) : undefined;
+  const isOneChunk = !range && source.size < size;
+  return isOneChunk && isStoredAsText(piece) && layout.skipLines <= 1 ? pathInPlace(store, source.key) : undefined;
 }
 
 /** Spools a piece to disk a chunk at a time, so that it may be far larger than the disk. */
@@ -132,13 +131,11 @@ function plainness(
   return { lineEnd, rows: lines - quotedLines };
 }
 
-/** Each run's bytes last until the next is asked for. */
 export function* runsOf({ file, runs }: Pick<Chunk, 'file' | 'runs'>): Generator<{ bytes: Buffer; line: number }> {
-  const buffer = Buffer.allocUnsafeSlow(runs.reduce((most, { start, end }) => Math.max(most, end - start), 0));
   const descriptor = openSync(file, 'r');
   try {
     for (const { start, end, line } of runs) {
-      const bytes = buffer.subarray(0, end - start);
+      const bytes = Buffer.allocUnsafe(end - start);
       if (readSync(descriptor, bytes, 0, bytes.length, start) < bytes.length) throw new Error(`${file} was cut short.`);
       yield { bytes, line };
     }

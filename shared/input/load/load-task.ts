@@ -36,7 +36,7 @@ export interface LoadResult {
 
 export function load({ recipes, pieces, chunkBytes, skipLimit }: LoadTask, context: TaskContext): Promise<LoadResult> {
   const { scratch: folder, resources, stores, outputKey } = context;
-  const sources = foldersOf(pieces.flatMap(({ source }) => pathInPlace(stores.input, source.key) ?? []));
+  const sources = realFoldersOf(pieces.flatMap(({ source }) => pathInPlace(stores.input, source.key) ?? []));
   return withDatabase({ folder, sources, memoryBytes: resources.memoryBytes }, async (database) => {
     const writer = new PartWriter(database, context, chunkBytes);
     const bindings: Bound[] = [];
@@ -70,6 +70,6 @@ export function load({ recipes, pieces, chunkBytes, skipLimit }: LoadTask, conte
 }
 
 /** Where local files really are, links followed. The loads of one folder's files can then share a DuckDB. */
-function foldersOf(paths: readonly string[]): string[] {
+function realFoldersOf(paths: readonly string[]): string[] {
   return [...new Set(paths.filter(existsSync).map((path) => dirname(realpathSync(path))))];
 }

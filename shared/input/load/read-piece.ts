@@ -22,6 +22,11 @@ export function canBeCut({ source, layout }: Piece): boolean {
   return !source.member && !source.compression && isSplittable(layout.encoding);
 }
 
+/** Its bytes are UTF-8 as they stand. Others pass an unpacker or a decoder, which may keep a chunk past its turn. */
+export function isStoredAsText(piece: Piece): boolean {
+  return canBeCut(piece) && piece.layout.encoding === UTF8;
+}
+
 /** An estimate, for a piece that is packed. */
 export function textBytesOf({ source, range }: Piece): number {
   return range ? range.end - range.start : unpackedSize(source);
@@ -51,8 +56,7 @@ export async function* linesOfPiece(
 
 async function* allLines(store: ObjectStore, piece: Piece, meter: Meter): ReturnType<typeof linesOfPiece> {
   const { source, layout } = piece;
-  // Unpackers and decoders keep bytes that they have not finished with.
-  const transient = canBeCut(piece) && layout.encoding === UTF8;
+  const transient = isStoredAsText(piece);
   const stored = readAhead(store, source.key, { etag: source.etag, range: packedRange(source), transient });
   const packed = watch(stored, (chunk) => (meter.bytesIn += chunk.length));
   for await (const block of lineBlocks(toUtf8(unpack(source, packed), layout.encoding)))
@@ -74,7 +78,7 @@ async function* cutLines(
     yield* readAhead(store, source.key, {
       etag: source.etag,
       range: { start: position, end },
-      transient: layout.encoding === UTF8,
+      transient: isStoredAsText({ source, layout }),
     });
     yield* readLazily(store, source, { start: end, end: source.size });
   }
