@@ -4,7 +4,7 @@ import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import { writePlain } from 'hyparquet-writer/src/plain.js';
 import { MB } from '../../../sizes.ts';
-import { packBits, packedSize } from './pack-bits.ts';
+import { packBits } from './pack-bits.ts';
 import type { RepeatedColumn } from './repeat-finder.ts';
 
 const MAGIC = Buffer.from('PAR1');
@@ -79,7 +79,7 @@ function writeColumn(
       writeBits(page, levels.subarray(0, pageTexts.length));
       if (isBoolean) return writeBits(page, indexes.subarray(0, values));
       page.appendUint8(bits);
-      writePacked(page, indexes.subarray(0, values), bits);
+      page.appendBytes(packBits(indexes.subarray(0, values), bits));
     });
   }
   const size = BigInt(writer.offset) - start;
@@ -114,15 +114,9 @@ function separateNulls(texts: Int32Array, indexOf: Int32Array, levels: Int32Arra
 
 /** Ones and zeros, after their length in bytes. */
 function writeBits(writer: ByteWriter, bits: Int32Array): void {
-  const start = writer.offset;
-  writer.appendUint32(0);
-  writePacked(writer, bits, 1);
-  writer.view.setUint32(start, writer.offset - start - 4, true);
-}
-
-function writePacked(writer: ByteWriter, values: Int32Array, bits: number): void {
-  const view = new DataView(new ArrayBuffer(packedSize(values.length, bits)));
-  writer.appendBytes(new Uint8Array(view.buffer, 0, packBits(values, bits, view, 0)));
+  const packed = packBits(bits, 1);
+  writer.appendUint32(packed.length);
+  writer.appendBytes(packed);
 }
 
 function writePage(

@@ -1,17 +1,14 @@
 /** Values in one packed run. Each run has a header, and shorter ones find more repeats. */
 const GROUP = 32;
 
-/** The most bytes that `packBits` can take. */
-export function packedSize(values: number, bits: number): number {
-  return Math.ceil(values / GROUP) * (1 + (GROUP * bits) / 8) + 8;
-}
-
 /**
  * Parquet's hybrid encoding, of values below 2 ** `bits`: a run of one value is its length and the value, and
- * anything else is packed. It writes from `start`, and gives where it ended. The library's takes thrice as long.
+ * anything else is packed. The library's encoder takes about twice as long.
  */
-export function packBits(values: Int32Array, bits: number, out: DataView, start: number): number {
-  let to = start;
+export function packBits(values: Int32Array, bits: number): Uint8Array {
+  // No run is longer than its values would be packed, but writing one touches a few bytes past its end.
+  const out = new DataView(new ArrayBuffer(Math.ceil(values.length / GROUP) * (1 + (GROUP * bits) / 8) + 8));
+  let to = 0;
   for (let at = 0; at < values.length; ) {
     const value = values[at] as number;
     let end = at + 1;
@@ -19,7 +16,7 @@ export function packBits(values: Int32Array, bits: number, out: DataView, start:
     to = end - at < GROUP ? packGroup(values, at, bits, out, to) : writeRun(value, end - at, bits, out, to);
     at = Math.max(end, at + GROUP);
   }
-  return to;
+  return new Uint8Array(out.buffer, 0, to);
 }
 
 function writeRun(value: number, length: number, bits: number, out: DataView, start: number): number {
