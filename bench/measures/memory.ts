@@ -13,27 +13,17 @@ import type { Assignment } from '../../shared/tasks/attempt.ts';
 import { DirectRunner } from '../../shared/tasks/direct-runner.ts';
 import type { Receipt } from '../../shared/tasks/receipt.ts';
 import { emptyFolder } from '../folders.ts';
-import { flightSize, flights } from '../inputs/flights.ts';
 import { compiled } from '../systems/timed.ts';
-import { type Measure, runChecked, type Trial } from '../trial.ts';
+import type { Measure } from '../trial.ts';
 import type { System } from '../workload.ts';
-import { SERIES_JOBS } from './peers.ts';
+import { atSizes } from './peers.ts';
 
 /** A process that dies sends no reply. */
 const TASK_LIMIT_MS = 300_000;
 
 /** The second size of the series and the last, which is about ten times as large. */
-export const memory: Measure = async ({ series }) => {
-  const trials: Trial[] = [];
-  for (const files of new Set([series[1], series.at(-1)].filter((size) => size !== undefined))) {
-    const [workload, size] = [await flights(files), await flightSize(files)];
-    for (const job of SERIES_JOBS) {
-      const run: Trial['run'] = async () => ({ ...(await runChecked(inFunctions, workload, [job])), ...size });
-      trials.push({ subject: `${job} ${files}`, system: 'Pintail', run });
-    }
-  }
-  return trials;
-};
+export const memory: Measure = ({ series }) =>
+  atSizes(new Set([series[1], series.at(-1)].filter((size) => size !== undefined)), { Pintail: inFunctions });
 
 /** Runs the tasks of each role in a process of their own, one at a time, as one instance of a function does. */
 const inFunctions: System = async (workload, names, out) => {

@@ -42,15 +42,18 @@ export const otherCsv: Measure = async (sizes) => {
   ];
 };
 
-export const series: Measure = async (sizes) => {
+export const series: Measure = (sizes) => atSizes(sizes.series, SYSTEMS);
+
+/** The series' jobs over so many files of flights. Each sample also says how large those are. */
+export async function atSizes(fileCounts: Iterable<number>, systems: Record<string, System>): Promise<Trial[]> {
   const all: Trial[] = [];
-  for (const files of sizes.series) {
+  for (const files of fileCounts) {
     const [workload, size] = [await flights(files), await flightSize(files)];
-    const sized = SERIES_JOBS.flatMap((job) => trials(`${job} ${files}`, SYSTEMS, workload, [job]));
+    const sized = SERIES_JOBS.flatMap((job) => trials(`${job} ${files}`, systems, workload, [job]));
     all.push(...sized.map((trial) => ({ ...trial, run: async () => ({ ...(await trial.run()), ...size }) })));
   }
   return all;
-};
+}
 
 export const skew: Measure = async (sizes) => {
   const systems = { Pintail: pintail(['--join', 'repartition']) };
