@@ -4,6 +4,7 @@ import type { Machine, Perform } from '../tasks/attempt.ts';
 import { removeAbandonedScratch } from '../tasks/scratch.ts';
 import type { Task } from '../tasks/task.ts';
 import { DEPLOYMENT_VARIABLE, type Deployment } from './deployment.ts';
+import { collectLessOften } from './heap.ts';
 import { resourcesOf } from './resources.ts';
 import type { Ticket } from './step.ts';
 import { work } from './worker.ts';
@@ -22,6 +23,7 @@ export const machine: Machine = {
 };
 
 export function workerHandler<T extends Task>(perform: Perform<T>): (ticket: Ticket) => Promise<void> {
+  collectLessOften(memoryMb);
   return async (ticket) => {
     await removeAbandonedScratch(machine.scratchRoot);
     await work(ticket, perform, machine);

@@ -1,0 +1,12 @@
+import { cachedDataVersionTag } from 'node:v8';
+import { expect, it } from 'vitest';
+import { collectLessOften } from '../../shared/run/heap.ts';
+
+// The tag is a hash of V8's flags, so it stays the same after one that V8 does not know.
+it('lets the heap of a large function grow, and leaves a small one alone', () => {
+  const before = cachedDataVersionTag();
+  collectLessOften(1024);
+  expect(cachedDataVersionTag()).toBe(before);
+  collectLessOften(3008);
+  expect(cachedDataVersionTag()).not.toBe(before);
+});
