@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { groupBuckets } from '../../functions/shuffle/group-buckets.ts';
+import { reducerCount } from '../../shared/exchange/bucket-count.ts';
 import { readRows } from '../../shared/exchange/read-rows.ts';
 import { stageRunner } from '../../shared/exchange/run-stage.ts';
+import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
 import { remote, testEngine } from '../support/engine.ts';
 
@@ -63,12 +65,24 @@ describe('a shuffle', () => {
     expect(await reducersFor(200_000)).toBeGreaterThan(8);
   });
 
+  it.each([
+    [5_000, 1],
+    [5_001, 2],
+    [250_000, 2],
+    [250_001, 3],
+    [500_001, 4],
+    [8_000_000, 4],
+    [8_000_001, 5],
+  ])('spreads %i rows of few bytes over %i reducers', (rows, reducers) => {
+    expect(reducerCount([{ columns: [], parts: [{ rows, bytes: 1 }] }], DEFAULT_SETTINGS)).toBe(reducers);
+  });
+
   it('weighs a row by its lists, both to choose reducers and to keep their reads apart', async () => {
     const engine = testEngine();
     const columns = [KEY_VALUE[0], { name: 'v', type: 'BIGINT[]' }];
     const dataset = await stageRunner(engine)({
       label: 'produce',
-      sql: 'SELECT k, range(50_000) AS v FROM range(8) AS t(k)',
+      sql: 'SELECT k, range(100_000) AS v FROM range(8) AS t(k)',
       columns,
       inputs: [],
       partition: { buckets: 16, by: 'k' },
@@ -80,7 +94,7 @@ describe('a shuffle', () => {
       inputs: [{ name: 'input', dataset, read: 'bucket' }],
     });
 
-    expect(await readRows(result, engine.stores, TOTALS)).toEqual([{ rows: 8n, keys: 8n, total: 400_000n }]);
+    expect(await readRows(result, engine.stores, TOTALS)).toEqual([{ rows: 8n, keys: 8n, total: 800_000n }]);
     const reducers = usageOf(engine, 'count', 'reduce');
     expect(reducers.map(({ rowsIn }) => rowsIn)).toEqual([2, 2, 2, 2]);
     for (const { bytesIn } of reducers) expect(bytesIn).toBeLessThan(dataset.parts[0].bytes / 3);
