@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../shared/base/own-files.ts';
 
 /** Holds all that the benchmark generates. Git ignores it. */
 export const HOME = join(PACKAGE_ROOT, '.pintail', 'bench');

@@ -3,7 +3,7 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Argument, program } from 'commander';
 import { count } from '../cli/options.ts';
-import { PACKAGE_ROOT } from '../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../shared/base/own-files.ts';
 import { HOME } from './folders.ts';
 import { emulator } from './measures/emulator.ts';
 import { experiments } from './measures/experiments.ts';

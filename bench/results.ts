@@ -3,7 +3,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 import { version as duckdbVersion } from '@duckdb/node-api';
-import { GB } from '../shared/sizes.ts';
+import { GB } from '../shared/base/sizes.ts';
 import { REFERENCE } from './folders.ts';
 import { SPARK_VERSION } from './systems/spark.ts';
 import type { Sizes } from './trial.ts';

@@ -13,7 +13,7 @@ require('node:module').enableCompileCache?.();
 async function main() {
   // Only a checkout has the build script. An installed package is built already.
   if (existsSync(join(__dirname, '../scripts/build.js'))) await (await import('../scripts/build.js')).buildIfStale();
-  await import('../dist/command/main.js');
+  await import('../dist/bundled/command/main.js');
 }
 
 main();

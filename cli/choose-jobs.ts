@@ -1,4 +1,6 @@
 import { existsSync } from 'node:fs';
+import { UsageError } from '../shared/base/errors.ts';
+import { didYouMean } from '../shared/base/nearest.ts';
 import type { Catalog, Job } from '../shared/catalog/job.ts';
 import {
   findJobsFolder,
@@ -9,8 +11,6 @@ import {
   readTables,
   sqlJob,
 } from '../shared/catalog/jobs-folder.ts';
-import { UsageError } from '../shared/errors.ts';
-import { didYouMean } from '../shared/nearest.ts';
 import type { ComputeOptions } from './options.ts';
 
 /** Jobs by name or file; or all of them; or the text of one query. */

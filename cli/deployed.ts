@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PintailError } from '../shared/errors.ts';
-import { type RunRecord, runIdOf, runKeys } from '../shared/run/record.ts';
-import type { RunStats } from '../shared/run/stats.ts';
+import { PintailError } from '../shared/base/errors.ts';
+import { type RunRecord, runIdOf, runKeys } from '../shared/coordinator/record.ts';
 import { readJsonIfPresent } from '../shared/store/read.ts';
+import type { RunStats } from '../shared/tasks/stats.ts';
 import type { Engine } from './engine.ts';
 import type { StackOptions } from './options.ts';
 import { POLL_MS } from './progress.ts';

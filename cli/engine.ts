@@ -1,6 +1,6 @@
-import type { Request, RunRecord } from '../shared/run/record.ts';
-import type { RunStats } from '../shared/run/stats.ts';
+import type { Request, RunRecord } from '../shared/coordinator/record.ts';
 import type { StoredObject, Stores } from '../shared/store/object-store.ts';
+import type { RunStats } from '../shared/tasks/stats.ts';
 
 /** Where one-off work is done: in this process on local files, or on a deployed stack. */
 export interface Engine {

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { PintailError, UsageError } from '../shared/errors.ts';
+import { PintailError, UsageError } from '../shared/base/errors.ts';
 
 const ELSEWHERE = 'To work without an AWS account, add --data DIR for local files, or --local for the emulator.';
 
@@ -18,5 +18,5 @@ export function explain(error: unknown): string {
     return `AWS or its emulator did not answer (${message || code}). Check the network, or AWS_ENDPOINT_URL.`;
   }
   if ('$metadata' in error) return `AWS refused a request with ${name}: ${message}`;
-  return syscall ? message : inspect(error);
+  return syscall ? message : `This is a bug in Pintail; please report it.\n${inspect(error)}`;
 }

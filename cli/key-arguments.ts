@@ -1,4 +1,4 @@
-import { UsageError } from '../shared/errors.ts';
+import { UsageError } from '../shared/base/errors.ts';
 import type { Cell } from '../shared/results/cell.ts';
 import type { Publication } from '../shared/results/publication.ts';
 

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { messageOf } from '../shared/errors.ts';
-import type { Settings } from '../shared/settings.ts';
-import { parseSize } from '../shared/sizes.ts';
+import { messageOf } from '../shared/base/errors.ts';
+import type { Settings } from '../shared/base/settings.ts';
+import { parseSize } from '../shared/base/sizes.ts';
 
 export const FORMATS = ['table', 'json', 'jsonl', 'csv', 'tsv', 'parquet'] as const;
 export type Format = (typeof FORMATS)[number];

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, Option } from 'commander';
-import { PACKAGE_ROOT } from '../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../shared/base/own-files.ts';
 import {
   computeOptions,
   count,

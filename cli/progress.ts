@@ -1,5 +1,5 @@
-import { groupBy, sum } from '../shared/collections.ts';
-import { NOTHING_DONE, type RunStats, type StageStats } from '../shared/run/stats.ts';
+import { groupBy, sum } from '../shared/base/collections.ts';
+import { NOTHING_DONE, type RunStats, type StageStats } from '../shared/tasks/stats.ts';
 import type { ReportingOptions } from './options.ts';
 import { writeTo } from './output/destination.ts';
 import { dollars, plural, printable, quantity, stageName } from './output/text.ts';

@@ -1,8 +1,9 @@
-import { Tables } from '../functions/split/tables.ts';
+import { JobFailure, type PintailError, UsageError } from '../shared/base/errors.ts';
+import { didYouMean } from '../shared/base/nearest.ts';
 import type { Catalog } from '../shared/catalog/job.ts';
-import { JobFailure, type PintailError, UsageError } from '../shared/errors.ts';
-import { didYouMean } from '../shared/nearest.ts';
-import type { Answer, Outcome, RunRecord } from '../shared/run/record.ts';
+import type { RunRecord } from '../shared/coordinator/record.ts';
+import type { Answer, Outcome } from '../shared/engine/outcome.ts';
+import { Tables } from '../shared/engine/tables/tables.ts';
 import type { Engine } from './engine.ts';
 import { type ComputeOptions, settingsOf } from './options.ts';
 import { Progress } from './progress.ts';

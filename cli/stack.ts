@@ -1,8 +1,8 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { clientConfig } from '../shared/aws/client-config.ts';
-import type { Executions } from '../shared/aws/executions.ts';
-import { ControlTable } from '../shared/control/control-table.ts';
-import { PintailError } from '../shared/errors.ts';
+import { ControlTable } from '../shared/aws/control-table.ts';
+import { PintailError } from '../shared/base/errors.ts';
+import type { Executions } from '../shared/coordinator/executions.ts';
 import type { Stores } from '../shared/store/object-store.ts';
 import { localEnvironment } from './local/environment.ts';
 import type { StackOptions } from './options.ts';
@@ -33,8 +33,8 @@ export async function connect({ local, stack: name }: StackOptions): Promise<Sta
     resultsTable: output('ResultsTable'),
     resultsBucket: buckets.resultsBucket,
     control: new ControlTable(output('ControlTable')),
-    stores: async () => (await import('../shared/aws/s3.ts')).s3Stores(buckets),
-    executions: async () => (await import('../shared/aws/executions.ts')).stepFunctions(output('StateMachine')),
+    stores: async () => (await import('../shared/store/s3-stores.ts')).s3Stores(buckets),
+    executions: async () => (await import('../shared/coordinator/executions.ts')).stepFunctions(output('StateMachine')),
   };
 }
 

@@ -3,7 +3,7 @@ import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
-import type { Worker } from '../shared/run/step.ts';
+import type { Worker } from '../shared/coordinator/step.ts';
 import type { Storage } from './storage.ts';
 
 export type Role = 'split' | Worker;

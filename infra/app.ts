@@ -1,6 +1,6 @@
 // The app behind `cdk deploy` in a checkout, and behind `pintail local up` anywhere. Context sets its options.
 import { App, Stack } from 'aws-cdk-lib';
-import { PintailError, UsageError } from '../shared/errors.ts';
+import { PintailError, UsageError } from '../shared/base/errors.ts';
 import { Pintail } from './pintail.ts';
 
 try {

@@ -2,7 +2,7 @@ import { Duration, Size } from 'aws-cdk-lib';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
-import { CATALOG_FILE, DEPLOYMENT_VARIABLE, type Deployment } from '../shared/run/deployment.ts';
+import { CATALOG_FILE, DEPLOYMENT_VARIABLE, type Deployment } from '../shared/coordinator/deployment.ts';
 import { type Role, storageAccess } from './access.ts';
 import { bundle } from './assets/bundle.ts';
 import { createDuckDbLayer } from './assets/duckdb-layer.ts';

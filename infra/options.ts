@@ -2,10 +2,10 @@ import { availableParallelism } from 'node:os';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
 import { z } from 'zod';
-import { UsageError } from '../shared/errors.ts';
-import { didYouMean } from '../shared/nearest.ts';
-import { DEFAULT_SETTINGS } from '../shared/settings.ts';
-import { parseSize } from '../shared/sizes.ts';
+import { UsageError } from '../shared/base/errors.ts';
+import { didYouMean } from '../shared/base/nearest.ts';
+import { DEFAULT_SETTINGS } from '../shared/base/settings.ts';
+import { parseSize } from '../shared/base/sizes.ts';
 import type { PintailOptions } from './props.ts';
 import { findTarget, type Target } from './target.ts';
 

@@ -7,18 +7,18 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { type IQueue, Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { PintailError } from '../shared/errors.ts';
+import { PintailError } from '../shared/base/errors.ts';
 import { describeAccess, readerAccess, startAccess } from './access.ts';
 import { acknowledge } from './acknowledge.ts';
 import { createAlarms } from './alarms.ts';
 import { readCatalog } from './assets/catalog.ts';
-import { ringOnDeploy } from './doorbell/ring-on-deploy.ts';
 import { createFunctions, type Functions } from './functions.ts';
 import { resolveOptions } from './options.ts';
 import type { PintailProps } from './props.ts';
 import { Rules } from './rules.ts';
 import { createStateMachine } from './state-machine.ts';
 import { createStorage } from './storage.ts';
+import { triggerOnDeploy } from './trigger-on-deploy.ts';
 
 /** Keeps a DynamoDB table equal to the jobs' queries over the files in a bucket. */
 export class Pintail extends Construct {
@@ -58,10 +58,10 @@ export class Pintail extends Construct {
     rules.node.addDependency(stateMachine, handOver);
     const after = [
       ...Object.values(functions),
-      rules.ringOnChangesTo(storage.inputBucket),
+      rules.triggerOnChangesTo(storage.inputBucket),
       rules.cleanUpWith(functions.split),
     ];
-    ringOnDeploy(this, { options, stateMachine, functions, rules, after });
+    triggerOnDeploy(this, { options, stateMachine, functions, rules, after });
 
     this.inputBucket = storage.inputBucket;
     this.workBucket = storage.workBucket;

@@ -16,16 +16,16 @@ export class Rules extends Construct {
     super(scope, 'Rules');
   }
 
-  /** An event is only a doorbell: the run looks for itself. The id is for LocalStack, which names the execution by it. */
-  ringOn(id: string, eventPattern: EventPattern): Rule {
+  /** An event only starts a run, which lists the bucket. The id is for LocalStack, which names the execution by it. */
+  triggerOn(id: string, eventPattern: EventPattern): Rule {
     const { stateMachine, deadLetterQueue } = this;
     const input = RuleTargetInput.fromObject({ id: EventField.eventId });
     const target = new SfnStateMachine(stateMachine, { input, deadLetterQueue });
     return new Rule(this, id, { eventPattern, targets: [target] });
   }
 
-  ringOnChangesTo(bucket: IBucket): Rule {
-    return this.ringOn('InputChanged', {
+  triggerOnChangesTo(bucket: IBucket): Rule {
+    return this.triggerOn('InputChanged', {
       source: ['aws.s3'],
       detailType: ['Object Created', 'Object Deleted'],
       detail: { bucket: { name: [bucket.bucketName] } },

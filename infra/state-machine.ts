@@ -5,7 +5,7 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { LambdaInvoke, type LambdaInvokeProps } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
-import { WORKERS, type Worker } from '../shared/run/step.ts';
+import { WORKERS, type Worker } from '../shared/coordinator/step.ts';
 import { acknowledge } from './acknowledge.ts';
 import type { Functions } from './functions.ts';
 import type { Options } from './options.ts';
@@ -16,7 +16,7 @@ interface StateMachineProps {
   readonly workBucket: IBucket;
 }
 
-/** A loop in which split decides each step (see shared/run/step.ts) and Distributed Maps carry it out. */
+/** A loop in which split decides each step (see shared/coordinator/step.ts) and Distributed Maps carry it out. */
 export function createStateMachine(parent: Construct, props: StateMachineProps): sfn.StateMachine {
   const scope = new Construct(parent, 'Runs');
   const split = invoke(scope, 'Split', props.functions.split, props.options, {

@@ -1,4 +1,4 @@
-import { UsageError } from '../shared/errors.ts';
+import { UsageError } from '../shared/base/errors.ts';
 
 /** Where a stack is deployed. */
 export type Target = 'aws' | 'ministack' | 'localstack';

@@ -36,8 +36,8 @@ async function bundleCommand(compiled) {
   const esbuild = await import('esbuild');
   await esbuild.build({
     entryPoints: { main: join(compiled, 'cli/main.js'), thread: join(compiled, 'cli/embedded/thread.js') },
-    // As deep as shared/own-files.js, which finds the package from where it is.
-    outdir: join(compiled, 'command'),
+    // As deep as shared/base/own-files.js, which finds the package from where it is.
+    outdir: join(compiled, 'bundled/command'),
     bundle: true,
     splitting: true,
     format: 'esm',

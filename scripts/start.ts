@@ -5,8 +5,8 @@ import { join, relative } from 'node:path';
 import { whileInterruptible } from '../cli/local/interruptible.ts';
 import { localFolder } from '../cli/local/paths.ts';
 import { runningServer, stopServer } from '../cli/local/server.ts';
-import { PintailError } from '../shared/errors.ts';
-import { PACKAGE_ROOT } from '../shared/own-files.ts';
+import { PintailError } from '../shared/base/errors.ts';
+import { PACKAGE_ROOT } from '../shared/base/own-files.ts';
 import { fetchSample } from './sample.ts';
 
 const HOW_TO_STOP = 'To stop the emulator: npx pintail local down';

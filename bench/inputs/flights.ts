@@ -1,6 +1,6 @@
 import { link, mkdir, readdir, readFile, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { literal } from '../../shared/sql/quote.ts';
 import { generated } from '../folders.ts';
 import type { PeerTable, Workload } from '../workload.ts';

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { generated } from '../folders.ts';
 import type { Workload } from '../workload.ts';
 import { writeTable } from './write-table.ts';

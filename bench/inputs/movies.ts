@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { literal } from '../../shared/sql/quote.ts';
 import { generated, REFERENCE } from '../folders.ts';
 import type { Workload } from '../workload.ts';

@@ -2,7 +2,7 @@ import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { installPythonTool } from '../../cli/local/python.ts';
 import { runProgram } from '../../cli/local/run-program.ts';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { literal } from '../../shared/sql/quote.ts';
 import { generated } from '../folders.ts';
 import type { Workload } from '../workload.ts';

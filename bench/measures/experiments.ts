@@ -1,4 +1,4 @@
-import type { Plan } from '../../shared/plan/plan.ts';
+import type { Plan } from '../../shared/planner/plan.ts';
 import { emptyFolder } from '../folders.ts';
 import { flights, parquetFlights } from '../inputs/flights.ts';
 import { employees } from '../inputs/joins.ts';

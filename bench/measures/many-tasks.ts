@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { sum } from '../../shared/collections.ts';
-import type { RunStats, StageStats } from '../../shared/run/stats.ts';
+import { sum } from '../../shared/base/collections.ts';
+import type { RunStats, StageStats } from '../../shared/tasks/stats.ts';
 import { ORDERS_JOB, orders } from '../inputs/joins.ts';
 import { figuresOf } from '../systems/pintail.ts';
 import { withStack } from '../systems/stack.ts';

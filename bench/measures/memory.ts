@@ -4,14 +4,15 @@ import { join } from 'node:path';
 import { chooseJobs } from '../../cli/choose-jobs.ts';
 import { type LocalSetup, machineOf } from '../../cli/embedded/local-machine.ts';
 import { writeDataset } from '../../cli/output/write-dataset.ts';
-import { answerJobs } from '../../functions/split/answer.ts';
-import { Tables } from '../../functions/split/tables.ts';
-import { DEFAULT_FUNCTION } from '../../shared/cost/bill.ts';
-import { resourcesOf } from '../../shared/run/resources.ts';
-import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
+import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
+import { computeJob } from '../../shared/engine/compute-job.ts';
+import { planRun } from '../../shared/engine/plan-run.ts';
+import { Tables } from '../../shared/engine/tables/tables.ts';
 import type { Assignment } from '../../shared/tasks/attempt.ts';
+import { DEFAULT_FUNCTION } from '../../shared/tasks/cost/bill.ts';
 import { DirectRunner } from '../../shared/tasks/direct-runner.ts';
 import type { Receipt } from '../../shared/tasks/receipt.ts';
+import { resourcesOf } from '../../shared/tasks/resources.ts';
 import { emptyFolder } from '../folders.ts';
 import { compiled } from '../systems/timed.ts';
 import type { Measure } from '../trial.ts';
@@ -49,17 +50,16 @@ const inFunctions: System = async (workload, names, out) => {
 
   const { stores } = machineOf(setup);
   const { jobs, tables } = await chooseJobs({ names }, { jobs: workload.jobs });
-  const question = { jobs, tables: new Tables(await stores.input.list(), tables), totalOrder: false };
   const tasks = new DirectRunner(attempt, { store: stores.work, freshSince: 0 }, 1);
+  const context = { tasks, stores, settings: DEFAULT_SETTINGS };
+  const evaluation = { totalOrder: false, instant: new Date().toISOString(), salt: '' };
   try {
-    await answerJobs(
-      { ...question, instant: new Date().toISOString(), salt: '' },
-      { tasks, stores, settings: DEFAULT_SETTINGS },
-      async ({ name }, outcome) => {
-        if (outcome.state !== 'ready') throw new Error(outcome.reason);
-        await writeDataset(outcome.answer.result, stores, { out: join(out, `${name}.parquet`) });
-      },
-    );
+    const plan = await planRun(jobs, new Tables(await stores.input.list(), tables), { evaluation }, context);
+    for (const job of jobs) {
+      const outcome = await computeJob(job, plan, context);
+      if (outcome.state !== 'ready') throw new Error(outcome.reason);
+      await writeDataset(outcome.answer.result, stores, { out: join(out, `${job.name}.parquet`) });
+    }
   } finally {
     for (const child of functions.values()) child.kill();
   }

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { nodeArguments } from '../../shared/own-files.ts';
+import { nodeArguments } from '../../shared/base/own-files.ts';
 import { emptyFolder } from '../folders.ts';
 import { timeNode } from '../systems/timed.ts';
 import type { Measure } from '../trial.ts';

@@ -1,5 +1,5 @@
-import { formatDollars } from '../../shared/cost/format-dollars.ts';
-import { formatSize } from '../../shared/sizes.ts';
+import { formatSize } from '../../shared/base/sizes.ts';
+import { formatDollars } from '../../shared/tasks/cost/format-dollars.ts';
 import type { Results } from '../results.ts';
 import { Figures } from './figures.ts';
 import { code, fixed, megabytes, millions, percent, seconds, table, times } from './markdown.ts';

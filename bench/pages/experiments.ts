@@ -1,4 +1,4 @@
-import { formatDollars } from '../../shared/cost/format-dollars.ts';
+import { formatDollars } from '../../shared/tasks/cost/format-dollars.ts';
 import type { Figures } from './figures.ts';
 import { fixed, seconds, table } from './markdown.ts';
 

@@ -1,4 +1,4 @@
-import { sum } from '../../shared/collections.ts';
+import { sum } from '../../shared/base/collections.ts';
 import type { Cell, Results } from '../results.ts';
 
 /** One measure's results. A figure that was not measured is NaN, and so is whatever is computed from it. */

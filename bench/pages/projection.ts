@@ -1,7 +1,7 @@
-import { DEFAULT_FUNCTION, priceOf } from '../../shared/cost/bill.ts';
-import { formatDollars } from '../../shared/cost/format-dollars.ts';
-import { PRICES } from '../../shared/cost/prices.ts';
-import { GB } from '../../shared/sizes.ts';
+import { GB } from '../../shared/base/sizes.ts';
+import { DEFAULT_FUNCTION, priceOf } from '../../shared/tasks/cost/bill.ts';
+import { formatDollars } from '../../shared/tasks/cost/format-dollars.ts';
+import { PRICES } from '../../shared/tasks/cost/prices.ts';
 import { SERIES_JOBS } from '../measures/peers.ts';
 import type { Results } from '../results.ts';
 import { Figures } from './figures.ts';

@@ -1,6 +1,6 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import type { Results } from '../results.ts';
 import { barChart } from './charts.ts';
 import { details, setup } from './details.ts';

@@ -1,8 +1,8 @@
 // Runs a simulation in a process of its own, so that its memory can be measured: main.ts FILES FOLDER.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { sum } from '../../shared/collections.ts';
-import { MB } from '../../shared/sizes.ts';
+import { sum } from '../../shared/base/collections.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { simulateRun, type Turn } from './simulate-run.ts';
 
 const [files, folder] = process.argv.slice(2) as [string, string];
@@ -17,7 +17,7 @@ const figures = {
   waves: turns.length,
   longestSeconds: most('seconds'),
   stepBytes: most('stepBytes'),
-  ticketBytes: most('largestTicketBytes'),
+  ticketBytes: most('largestRefBytes'),
   largestMap: most('largestMap'),
   largestInputMb: record.timeline.reduce((most, { bytesIn }) => Math.max(most, bytesIn), 0) / MB,
   largestObjectMb: largestObjectBytes / MB,

@@ -1,12 +1,12 @@
-import { performAnyTask } from '../../cli/embedded/perform.ts';
-import { sum } from '../../shared/collections.ts';
+import { sum } from '../../shared/base/collections.ts';
+import { performTask } from '../../shared/engine/perform-task.ts';
 import { bytesOf, rowsOf, type StagePart } from '../../shared/exchange/dataset.ts';
 import type { TaskInput } from '../../shared/exchange/open-inputs.ts';
 import type { QueryTask } from '../../shared/exchange/query-task.ts';
 import type { Segment, Share } from '../../shared/exchange/segment.ts';
 import { packSegments } from '../../shared/exchange/write-output.ts';
-import type { LoadResult, LoadTask } from '../../shared/input/load/load-task.ts';
-import type { ProbeResult, ProbeTask } from '../../shared/input/probe/probe-task.ts';
+import type { LoadResult, LoadTask } from '../../shared/input/input-tasks/load-task.ts';
+import type { ProbeResult, ProbeTask } from '../../shared/input/input-tasks/probe-task.ts';
 import { follow } from '../../shared/store/pointer.ts';
 import type { Perform } from '../../shared/tasks/attempt.ts';
 import type { TaskContext } from '../../shared/tasks/task.ts';
@@ -30,13 +30,16 @@ export function pretender(): Perform {
   let probed: Promise<ProbeResult> | undefined;
   let loaded: Promise<LoadResult> | undefined;
   const probe = async (task: ProbeTask, context: TaskContext): Promise<ProbeResult> => {
-    probed ??= performAnyTask({ ...task, files: task.files.slice(0, 1) } as ProbeTask, context) as Promise<ProbeResult>;
-    const { schemas, files } = await probed;
-    const sheets = files[0]?.sheets ?? [];
-    return { schemas, files: task.files.map((source) => ({ sheets: sheets.map((sheet) => ({ ...sheet, source })) })) };
+    probed ??= performTask(
+      { ...task, objects: task.objects.slice(0, 1) } as ProbeTask,
+      context,
+    ) as Promise<ProbeResult>;
+    const { schemas, objects } = await probed;
+    const files = objects[0]?.files ?? [];
+    return { schemas, objects: task.objects.map((source) => ({ files: files.map((file) => ({ ...file, source })) })) };
   };
   const load = async (task: LoadTask, context: TaskContext): Promise<LoadResult> => {
-    loaded ??= performAnyTask({ ...task, pieces: task.pieces.slice(0, 1) } as LoadTask, context) as Promise<LoadResult>;
+    loaded ??= performTask({ ...task, pieces: task.pieces.slice(0, 1) } as LoadTask, context) as Promise<LoadResult>;
     const { parts, reports } = await loaded;
     const { length } = task.pieces;
     return {
@@ -52,7 +55,7 @@ export function pretender(): Perform {
   return (task, context) => {
     if (task.kind === 'probe-files') return probe(task as ProbeTask, context);
     if (task.kind === 'load') return load(task as LoadTask, context);
-    return task.kind === 'query' ? query(task as QueryTask, context) : performAnyTask(task, context);
+    return task.kind === 'query' ? query(task as QueryTask, context) : performTask(task, context);
   };
 }
 

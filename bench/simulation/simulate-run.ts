@@ -1,18 +1,18 @@
 import { join } from 'node:path';
-import type { SplitServices } from '../../functions/split/services.ts';
 import { split } from '../../functions/split/split.ts';
+import { systemClock } from '../../shared/base/clock.ts';
+import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
+import { GB } from '../../shared/base/sizes.ts';
 import { sqlJob } from '../../shared/catalog/jobs-folder.ts';
-import { systemClock } from '../../shared/clock.ts';
-import { DEFAULT_FUNCTION } from '../../shared/cost/bill.ts';
-import { type Request, type RunRecord, runIdOf, runKeys } from '../../shared/run/record.ts';
-import { type SplitRequest, type Ticket, WORKERS } from '../../shared/run/step.ts';
-import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
-import { GB } from '../../shared/sizes.ts';
+import { type Request, type RunRecord, runIdOf, runKeys } from '../../shared/coordinator/record.ts';
+import type { SplitServices } from '../../shared/coordinator/services.ts';
+import { type SplitRequest, type TaskRef, WORKERS } from '../../shared/coordinator/step.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import type { ObjectStore, ReadOptions } from '../../shared/store/object-store.ts';
 import { follow } from '../../shared/store/pointer.ts';
 import { readJson } from '../../shared/store/read.ts';
 import type { Assignment, Machine } from '../../shared/tasks/attempt.ts';
+import { DEFAULT_FUNCTION } from '../../shared/tasks/cost/bill.ts';
 import { commitReceipt } from '../../shared/tasks/receipt.ts';
 import { pretender } from './pretend.ts';
 
@@ -29,7 +29,7 @@ export interface Turn {
   readonly seconds: number;
   /** What the state machine passes on. */
   readonly stepBytes: number;
-  readonly largestTicketBytes: number;
+  readonly largestRefBytes: number;
   readonly largestMap: number;
 }
 
@@ -61,12 +61,12 @@ export async function simulateRun(files: number, folder: string): Promise<Simula
     const seconds = (performance.now() - began) / 1000;
     const { tasks } = state.next === 'work' ? state : {};
     const manifests = WORKERS.flatMap((name) => (tasks?.[name].count ? [tasks[name]] : []));
-    const tickets = (await Promise.all(manifests.map(({ key }) => readJson<Ticket[]>(work, key)))).flat();
-    for (const ticket of tickets) await doTask(ticket);
+    const refs = (await Promise.all(manifests.map(({ key }) => readJson<TaskRef[]>(work, key)))).flat();
+    for (const ref of refs) await doTask(ref);
     turns.push({
       seconds,
       stepBytes: JSON.stringify(state).length,
-      largestTicketBytes: Math.max(0, ...tickets.map((ticket) => JSON.stringify(ticket).length)),
+      largestRefBytes: Math.max(0, ...refs.map((ref) => JSON.stringify(ref).length)),
       largestMap: Math.max(0, ...manifests.map(({ count }) => count)),
     });
   }
@@ -74,10 +74,10 @@ export async function simulateRun(files: number, folder: string): Promise<Simula
   return { turns, record, largestObjectBytes: Math.max(...(await work.list('runs/')).map(({ size }) => size)) };
 }
 
-function worker({ stores, resources, scratchRoot }: Machine): (ticket: Ticket) => Promise<void> {
+function worker({ stores, resources, scratchRoot }: Machine): (ref: TaskRef) => Promise<void> {
   const perform = pretender();
-  return async (ticket) => {
-    const { id, task } = await follow<Assignment>(stores.work, ticket);
+  return async (ref) => {
+    const { id, task } = await follow<Assignment>(stores.work, ref);
     const meter = { rowsIn: 0, bytesIn: 0, bytesOut: 0 };
     const result = await perform(task, {
       stores,

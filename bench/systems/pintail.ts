@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { runProgram } from '../../cli/local/run-program.ts';
-import { sum } from '../../shared/collections.ts';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
-import type { RunStats } from '../../shared/run/stats.ts';
-import { MB } from '../../shared/sizes.ts';
+import { sum } from '../../shared/base/collections.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
+import { MB } from '../../shared/base/sizes.ts';
+import type { RunStats } from '../../shared/tasks/stats.ts';
 import { HOME } from '../folders.ts';
 import type { System, Workload } from '../workload.ts';
 import { timeNode } from './timed.ts';

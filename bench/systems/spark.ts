@@ -4,7 +4,7 @@ import { openSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { installPythonTool } from '../../cli/local/python.ts';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { emptyFolder } from '../folders.ts';
 import type { Sample, System } from '../workload.ts';
 import { type PeerRequest, peerRequest } from './peer-request.ts';

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { runProgram } from '../../cli/local/run-program.ts';
-import { ownModule, PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { ownModule, PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { HOME } from '../folders.ts';
 import type { Sample } from '../workload.ts';
 

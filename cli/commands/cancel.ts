@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hear, readLease } from '../../shared/control/lease.ts';
+import { acknowledge, readLease } from '../../shared/coordinator/lease.ts';
 import type { StackOptions } from '../options.ts';
 import { POLL_MS } from '../progress.ts';
 import { connect } from '../stack.ts';
@@ -14,8 +14,8 @@ export async function cancel(options: StackOptions): Promise<void> {
     console.error('No run is under way.');
     return;
   }
-  // Rings that the run has not heard would start another at once.
-  await hear(stack.control, owner);
+  // A trigger that the run has not acknowledged would start another at once.
+  await acknowledge(stack.control, owner);
   await executions.stop(owner);
   const deadline = Date.now() + CLEAN_UP_MS;
   while (Date.now() < deadline && (await readLease(stack.control)).owner === owner) await sleep(POLL_MS);

@@ -1,13 +1,12 @@
-import { prepare } from '../../functions/split/answer.ts';
-import { expectedPlan } from '../../functions/split/expected-plan.ts';
-import { Tables } from '../../functions/split/tables.ts';
 import type { Catalog, Job } from '../../shared/catalog/job.ts';
-import { type Bill, billFor, DEFAULT_FUNCTION, dollarsFor } from '../../shared/cost/bill.ts';
-import { loadWork, planWork, waveWork } from '../../shared/cost/estimate.ts';
-import { PRICES } from '../../shared/cost/prices.ts';
-import { renderPlan } from '../../shared/plan/explain/render-plan.ts';
-import type { Plan } from '../../shared/plan/plan.ts';
-import { withDatabase } from '../../shared/sql/database.ts';
+import { planWork, waveWork } from '../../shared/engine/estimate-work.ts';
+import { expectedPlan } from '../../shared/engine/expected-plan.ts';
+import { prepareJob } from '../../shared/engine/prepare-job.ts';
+import { Tables } from '../../shared/engine/tables/tables.ts';
+import { renderPlan } from '../../shared/planner/explain/render-plan.ts';
+import type { Plan } from '../../shared/planner/plan.ts';
+import { type Bill, billFor, DEFAULT_FUNCTION, dollarsFor } from '../../shared/tasks/cost/bill.ts';
+import { PRICES } from '../../shared/tasks/cost/prices.ts';
 import { chooseJobs } from '../choose-jobs.ts';
 import { withLocalTasks } from '../embedded/workspace.ts';
 import type { Engine } from '../engine.ts';
@@ -63,21 +62,19 @@ async function measured(job: Job, catalog: Catalog, engine: Engine, options: Opt
 /** Plans from the start of each file, and loads nothing. */
 async function estimated(job: Job, catalog: Catalog, engine: Engine, options: Options): Promise<Explanation> {
   const tables = new Tables(await engine.listing(), catalog.tables);
-  return withLocalTasks(engine.stores.input, options, (context) =>
-    withDatabase({}, async (database) => {
-      const prepared = await prepare(job, database, tables, context);
-      if ('state' in prepared) throw await errorOf(prepared, catalog, engine);
-      const plan = await expectedPlan(
-        prepared,
-        { totalOrder: false, instant: new Date().toISOString(), salt: '' },
-        context,
-      );
-      const works = [
-        ...prepared.reads.map(({ survey, columns, keys }) => loadWork(survey, columns.length, keys)),
-        ...planWork(plan, context.settings, { runsCode: job.kind === 'code' }),
-      ];
-      const bill = billFor([...works, waveWork([plan], works)], DEFAULT_FUNCTION);
-      return { ...plan, estimatedDollars: dollarsFor(bill, DEFAULT_FUNCTION), bill };
-    }),
-  );
+  return withLocalTasks(engine.stores.input, options, async (context) => {
+    const prepared = await prepareJob(job, tables, context);
+    if ('state' in prepared) throw await errorOf(prepared, catalog, engine);
+    const plan = await expectedPlan(
+      prepared,
+      { totalOrder: false, instant: new Date().toISOString(), salt: '' },
+      context,
+    );
+    const works = [
+      ...prepared.reads.map((read) => read.table.estimate(read).work),
+      ...planWork(plan, context.settings, { runsCode: job.kind === 'code' }),
+    ];
+    const bill = billFor([...works, waveWork([plan], works)], DEFAULT_FUNCTION);
+    return { ...plan, estimatedDollars: dollarsFor(bill, DEFAULT_FUNCTION), bill };
+  });
 }

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { appendFile, cp, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { basename, join, relative, resolve } from 'node:path';
-import { messageOf, UsageError } from '../../shared/errors.ts';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { messageOf, UsageError } from '../../shared/base/errors.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { runProgram } from '../local/run-program.ts';
 
 export interface InitOptions {

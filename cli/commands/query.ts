@@ -1,6 +1,6 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { clientConfig } from '../../shared/aws/client-config.ts';
-import { UsageError } from '../../shared/errors.ts';
+import { UsageError } from '../../shared/base/errors.ts';
 import { cellIn } from '../../shared/results/item.ts';
 import { publishedDataset } from '../../shared/results/published-dataset.ts';
 import { type PublishedHead, publishedHead, readAnswer } from '../../shared/results/read-answer.ts';

@@ -1,5 +1,5 @@
-import { UsageError } from '../../shared/errors.ts';
-import { formatSize } from '../../shared/sizes.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { formatSize } from '../../shared/base/sizes.ts';
 import { type ComputeOptions, settingsOf } from '../options.ts';
 import { checkWritable, writeTo } from '../output/destination.ts';
 import { reasonLines, tell } from '../output/notes.ts';

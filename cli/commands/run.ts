@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { PintailError, UsageError } from '../../shared/errors.ts';
-import type { Answer } from '../../shared/run/record.ts';
+import { PintailError, UsageError } from '../../shared/base/errors.ts';
+import type { Answer } from '../../shared/engine/outcome.ts';
 import type { Stores } from '../../shared/store/object-store.ts';
 import { readBytes } from '../../shared/store/read.ts';
 import { type Choice, chooseJobs } from '../choose-jobs.ts';

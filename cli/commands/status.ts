@@ -1,7 +1,7 @@
-import { type Head, listHeads } from '../../shared/control/head.ts';
-import { type PastRun, recentRuns } from '../../shared/control/history.ts';
-import { readLease } from '../../shared/control/lease.ts';
+import { type PastRun, recentRuns } from '../../shared/coordinator/history.ts';
+import { readLease } from '../../shared/coordinator/lease.ts';
 import { Numeral } from '../../shared/results/cell.ts';
+import { type Head, listHeads } from '../../shared/results/head.ts';
 import { resultKeys } from '../../shared/results/publication.ts';
 import type { OutputOptions, StackOptions } from '../options.ts';
 import { reasonLines, warningLines } from '../output/notes.ts';
@@ -29,7 +29,7 @@ export async function status(options: StackOptions & OutputOptions): Promise<voi
     recentRuns(control, RUNS_SHOWN),
     readLease(control),
   ]);
-  const upToDate = lease.served === lease.rings;
+  const upToDate = lease.served === lease.triggers;
   const jobs = heads.map((head) => statusOf(head, resultsBucket));
   if (options.format === 'json') {
     const recent = runs.map(({ stages, bill, gathers, ...run }) => run);

@@ -1,11 +1,11 @@
-import { toFailure } from '../../functions/split/answer.ts';
-import { Tables } from '../../functions/split/tables.ts';
+import { groupBy, sum } from '../../shared/base/collections.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { didYouMean } from '../../shared/base/nearest.ts';
+import { formatSize } from '../../shared/base/sizes.ts';
 import type { Catalog } from '../../shared/catalog/job.ts';
-import { groupBy, sum } from '../../shared/collections.ts';
-import { UsageError } from '../../shared/errors.ts';
+import { toFailure } from '../../shared/engine/outcome.ts';
+import { Tables } from '../../shared/engine/tables/tables.ts';
 import { rowsOf } from '../../shared/exchange/dataset.ts';
-import { didYouMean } from '../../shared/nearest.ts';
-import { formatSize } from '../../shared/sizes.ts';
 import type { Column } from '../../shared/sql/column.ts';
 import type { RunContext } from '../../shared/tasks/task.ts';
 import { chooseJobs } from '../choose-jobs.ts';
@@ -66,17 +66,17 @@ async function report(
     problems: [],
   };
   try {
-    const survey = await tables.survey(name, context);
+    const table = await tables.open(name, context);
     known = {
       ...known,
-      files: survey.files.map(({ key, size, format }) => ({ key, size, format })),
-      columns: survey.columns,
-      warnings: survey.warnings,
-      problems: survey.files.flatMap(({ problem }) => problem ?? []),
+      files: table.files.map(({ key, size, format }) => ({ key, size, format })),
+      columns: table.columns,
+      warnings: table.warnings,
+      problems: table.files.flatMap(({ problem }) => problem ?? []),
     };
     if (!full) return known;
-    const everyColumn = survey.columns.map((column) => column.name);
-    const { dataset, warnings, problems, skipped } = await tables.load(survey, everyColumn, undefined, context);
+    const everyColumn = table.columns.map((column) => column.name);
+    const { dataset, warnings, problems, skipped } = await tables.load(table, { columns: everyColumn }, context);
     const messages = [...new Set([...known.problems, ...problems.map(({ message }) => message)])];
     return {
       ...known,

@@ -1,11 +1,11 @@
 import { stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import pLimit from 'p-limit';
-import { sum } from '../../shared/collections.ts';
-import { whileHolding } from '../../shared/control/hold.ts';
-import { UsageError } from '../../shared/errors.ts';
+import { sum } from '../../shared/base/collections.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { formatSize } from '../../shared/base/sizes.ts';
+import { whileHolding } from '../../shared/coordinator/hold.ts';
 import { groupByTable } from '../../shared/input/table-files.ts';
-import { formatSize } from '../../shared/sizes.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import { together } from '../../shared/tasks/together.ts';
 import type { ReportingOptions, StackOptions } from '../options.ts';

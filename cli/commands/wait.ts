@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { listHeads } from '../../shared/control/head.ts';
-import { recentRuns } from '../../shared/control/history.ts';
-import { readLease, ring } from '../../shared/control/lease.ts';
-import { PintailError } from '../../shared/errors.ts';
-import { runIdOf, runKeys } from '../../shared/run/record.ts';
-import { NOTHING_DONE, type RunStats } from '../../shared/run/stats.ts';
+import { PintailError } from '../../shared/base/errors.ts';
+import { recentRuns } from '../../shared/coordinator/history.ts';
+import { countTrigger, readLease } from '../../shared/coordinator/lease.ts';
+import { runIdOf, runKeys } from '../../shared/coordinator/record.ts';
+import { listHeads } from '../../shared/results/head.ts';
 import { readJsonIfPresent } from '../../shared/store/read.ts';
+import { NOTHING_DONE, type RunStats } from '../../shared/tasks/stats.ts';
 import type { ReportingOptions, StackOptions } from '../options.ts';
 import { reasonLines, tell, warningLines } from '../output/notes.ts';
 import { plural } from '../output/text.ts';
@@ -46,11 +46,11 @@ export async function waitFor(stack: Stack, options: Options): Promise<void> {
   if (inState('failed').length > 0) process.exitCode = 1;
 }
 
-/** Rings the doorbell, and returns once a run has ended that listed the bucket after that ring. */
+/** Triggers a run, and returns once one has ended that listed the bucket after that trigger. */
 async function untilServed(stack: Stack, progress: Progress, { timeout = Infinity }: Options): Promise<void> {
   const [executions, { work }] = await Promise.all([stack.executions(), stack.stores()]);
   const deadline = Date.now() + timeout * 1000;
-  const { rings: mine } = await ring(stack.control);
+  const { triggers: mine } = await countTrigger(stack.control);
   const start = (): Promise<string> => executions.start(`wait-${randomUUID()}`, { rung: mine });
   let started = await start();
   for (let checkAt = Date.now() + CHECK_MS; Date.now() < deadline; await sleep(POLL_MS)) {

@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { stat } from 'node:fs/promises';
-import { admit } from '../../functions/split/admit.ts';
-import { answerJobs, type Question } from '../../functions/split/answer.ts';
-import { Tables } from '../../functions/split/tables.ts';
-import { DEFAULT_FUNCTION, priceOf } from '../../shared/cost/bill.ts';
-import { SpendingLimit } from '../../shared/cost/spending-limit.ts';
-import { projectedOverhead, workDone } from '../../shared/cost/work-done.ts';
-import { UsageError } from '../../shared/errors.ts';
-import { type Outcome, recordOf } from '../../shared/run/record.ts';
-import { stageStats } from '../../shared/run/stats.ts';
-import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
+import { recordOf } from '../../shared/coordinator/record.ts';
+import { computeJob } from '../../shared/engine/compute-job.ts';
+import { planRun } from '../../shared/engine/plan-run.ts';
+import { Tables } from '../../shared/engine/tables/tables.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
+import { DEFAULT_FUNCTION, priceOf } from '../../shared/tasks/cost/bill.ts';
+import { SpendingLimit } from '../../shared/tasks/cost/spending-limit.ts';
+import { projectedOverhead, workDone } from '../../shared/tasks/cost/work-done.ts';
+import { stageStats } from '../../shared/tasks/stats.ts';
 import type { Engine } from '../engine.ts';
 import { POLL_MS } from '../progress.ts';
 import { openWorkspace } from './workspace.ts';
@@ -34,25 +34,20 @@ export async function embeddedEngine(data: string, options: { cache: boolean; wo
     const spent = (): number => priceOf(workDone(tasks.ledger, projectedOverhead(tasks.ledger)), size);
     const limit = maxDollars === undefined ? undefined : new SpendingLimit(maxDollars, spent);
     tasks.limit = limit;
-    const question: Question = {
-      jobs: catalog.jobs,
-      tables,
-      totalOrder: false,
-      instant: startedAt.toISOString(),
-      salt: randomUUID(),
-      admit: limit && ((jobs, loading) => admit(jobs, loading, { limit, cache: tasks.cache, size }, context)),
-    };
-    const outcomes: Record<string, Outcome> = {};
+    const budget = limit && { limit, cache: tasks.cache, size };
+    const evaluation = { totalOrder: false, instant: startedAt.toISOString(), salt: randomUUID() };
     const ticker = setInterval(() => onProgress(stageStats(tasks.ledger)), POLL_MS);
     try {
-      await answerJobs(question, context, async ({ name }, outcome) => {
-        outcomes[name] = outcome;
-      });
+      const plan = await planRun(catalog.jobs, tables, { evaluation, budget }, context);
+      const outcomes = await Promise.all(
+        catalog.jobs.map(async (job) => [job.name, await computeJob(job, plan, context)]),
+      );
+      const seconds = (Date.now() - startedAt.getTime()) / 1000;
+      const overhead = projectedOverhead(tasks.ledger);
+      return recordOf(tasks.ledger, Object.fromEntries(outcomes), { seconds, overhead, size });
     } finally {
       clearInterval(ticker);
     }
-    const seconds = (Date.now() - startedAt.getTime()) / 1000;
-    return recordOf(tasks.ledger, outcomes, { seconds, overhead: projectedOverhead(tasks.ledger), size });
   };
   return { stores, listing, run, close };
 }

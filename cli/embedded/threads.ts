@@ -1,10 +1,10 @@
 import { Worker } from 'node:worker_threads';
-import { sum } from '../../shared/collections.ts';
-import { Interrupted, JobFailure } from '../../shared/errors.ts';
-import type { LoadTask } from '../../shared/input/load/load-task.ts';
-import type { ProbeTask } from '../../shared/input/probe/probe-task.ts';
-import type { ScanKeysTask } from '../../shared/input/probe/scan-task.ts';
-import { MB } from '../../shared/sizes.ts';
+import { sum } from '../../shared/base/collections.ts';
+import { Interrupted, JobFailure } from '../../shared/base/errors.ts';
+import { MB } from '../../shared/base/sizes.ts';
+import type { LoadTask } from '../../shared/input/input-tasks/load-task.ts';
+import type { ProbeTask } from '../../shared/input/input-tasks/probe-task.ts';
+import type { ScanKeysTask } from '../../shared/input/input-tasks/scan-task.ts';
 import type { StoredObject } from '../../shared/store/object-store.ts';
 import type { Assignment } from '../../shared/tasks/attempt.ts';
 import type { Receipt } from '../../shared/tasks/receipt.ts';
@@ -25,7 +25,7 @@ export function computesInJavaScript(task: Task): boolean {
 
 /** Whether the task is a first look at files whose loads are likely to follow, on threads. */
 export function heraldsLoads(task: Task): boolean {
-  return task.kind === 'probe-files' && (task as ProbeTask).files.some((file) => isMuchText([file]));
+  return task.kind === 'probe-files' && (task as ProbeTask).objects.some((file) => isMuchText([file]));
 }
 
 function isMuchText(files: readonly StoredObject[]): boolean {

@@ -1,7 +1,8 @@
 import { mkdir, mkdtemp, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
-import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
+import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
+import { performTask } from '../../shared/engine/perform-task.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import type { ObjectStore, Stores } from '../../shared/store/object-store.ts';
 import { type Assignment, attempt } from '../../shared/tasks/attempt.ts';
@@ -10,7 +11,6 @@ import type { Receipt } from '../../shared/tasks/receipt.ts';
 import { newScratch, removeAbandonedScratch } from '../../shared/tasks/scratch.ts';
 import type { RunContext } from '../../shared/tasks/task.ts';
 import { type ComputeOptions, settingsOf } from '../options.ts';
-import { performAnyTask } from './perform.ts';
 import { computesInJavaScript, heraldsLoads, Threads } from './threads.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
@@ -44,7 +44,7 @@ export async function openWorkspace(
   const attemptAnywhere = (assignment: Assignment): Promise<Receipt> => {
     if (heraldsLoads(assignment.task)) threads?.prepare();
     if (threads && computesInJavaScript(assignment.task)) return threads.attempt(assignment);
-    return attempt(assignment, performAnyTask, { stores, resources, scratchRoot: root });
+    return attempt(assignment, performTask, { stores, resources, scratchRoot: root });
   };
   return {
     stores,

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { DeleteBucketPolicyCommand, S3Client } from '@aws-sdk/client-s3';
-import { nodeArguments } from '../../shared/own-files.ts';
+import { nodeArguments } from '../../shared/base/own-files.ts';
 import { type Emulator, emulatorEnvironment } from './environment.ts';
 import { runProgram } from './run-program.ts';
 

@@ -1,5 +1,5 @@
 import { devNull } from 'node:os';
-import { PintailError } from '../../shared/errors.ts';
+import { PintailError } from '../../shared/base/errors.ts';
 import { localFolder } from './paths.ts';
 import { runningServer } from './server.ts';
 

@@ -1,4 +1,4 @@
-import { PintailError } from '../../shared/errors.ts';
+import { PintailError } from '../../shared/base/errors.ts';
 import { freePort } from './free-port.ts';
 import { installPythonTool, type PythonTool } from './python.ts';
 import { type Server, type ServerOptions, startServer } from './server.ts';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PintailError } from '../../shared/errors.ts';
+import { PintailError } from '../../shared/base/errors.ts';
 import { exclusively } from './lock.ts';
 import { toolsFolder } from './paths.ts';
 import { runProgram } from './run-program.ts';

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { PintailError, UsageError } from '../../shared/errors.ts';
+import { PintailError, UsageError } from '../../shared/base/errors.ts';
 
 export interface ProgramOptions {
   /** The start of the error message, as in "Deploying" failed. */

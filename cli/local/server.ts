@@ -5,8 +5,8 @@ import { mkdir, mkdtemp, open, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PintailError } from '../../shared/errors.ts';
-import { CODE_ROOT } from '../../shared/own-files.ts';
+import { PintailError } from '../../shared/base/errors.ts';
+import { CODE_ROOT } from '../../shared/base/own-files.ts';
 
 /** A Python server in the background. It leads a process group, which also holds the functions that it runs. */
 export interface Server {

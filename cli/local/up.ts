@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { messageOf, UsageError } from '../../shared/errors.ts';
-import type { Settings } from '../../shared/settings.ts';
+import { messageOf, UsageError } from '../../shared/base/errors.ts';
+import type { Settings } from '../../shared/base/settings.ts';
 import { LocalCdk } from './cdk.ts';
 import type { Emulator } from './environment.ts';
 import { exclusively } from './lock.ts';

@@ -3,7 +3,7 @@ import { createWriteStream } from 'node:fs';
 import { access, constants, mkdir, mkdtemp, realpath, rename, rmdir, stat } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { UsageError } from '../../shared/errors.ts';
+import { UsageError } from '../../shared/base/errors.ts';
 import { FORMATS, type Format, type OutputOptions } from '../options.ts';
 import { removingAfter } from './leftovers.ts';
 import { windowWidth } from './table.ts';

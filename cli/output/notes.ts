@@ -1,4 +1,4 @@
-import { groupBy } from '../../shared/collections.ts';
+import { groupBy } from '../../shared/base/collections.ts';
 import { printableLines } from './text.ts';
 
 // Whatever is wrong with a table concerns every job that reads it, so each thing is said only once.

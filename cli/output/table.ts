@@ -1,4 +1,4 @@
-import { sum } from '../../shared/collections.ts';
+import { sum } from '../../shared/base/collections.ts';
 import { type Cell, cellText, Numeral } from '../../shared/results/cell.ts';
 import { plural, printable } from './text.ts';
 import { truncate, widthOf } from './width.ts';

@@ -1,5 +1,5 @@
-export { formatDollars as dollars } from '../../shared/cost/format-dollars.ts';
-export { plural, quantity } from '../../shared/plural.ts';
+export { plural, quantity } from '../../shared/base/plural.ts';
+export { formatDollars as dollars } from '../../shared/tasks/cost/format-dollars.ts';
 
 /** A stage's label, for showing after its role: `load flights` becomes `flights`. */
 export function stageName({ role, label }: { role: string; label: string }): string {

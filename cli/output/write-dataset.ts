@@ -1,12 +1,12 @@
 import { createReadStream } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
 import { splitParts } from '../../shared/exchange/cut-stage.ts';
 import { type Dataset, rowsOf } from '../../shared/exchange/dataset.ts';
 import { withDataset } from '../../shared/exchange/read-rows.ts';
 import { readCells } from '../../shared/results/read-cells.ts';
 import { writeParquet } from '../../shared/results/write-parquet.ts';
-import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
 import type { Column } from '../../shared/sql/column.ts';
 import type { Database } from '../../shared/sql/database.ts';
 import type { Stores } from '../../shared/store/object-store.ts';

@@ -1,6 +1,6 @@
 import type { Dataset } from '../../shared/exchange/dataset.ts';
-import { sortKindOf } from '../../shared/results/keys.ts';
 import type { Column } from '../../shared/sql/column.ts';
+import { sortKindOf } from '../../shared/sql/column.ts';
 import type { Stores } from '../../shared/store/object-store.ts';
 import { excerptOf } from './excerpt.ts';
 import type { AnswerReport, Excerpt, ReportColumn } from './model.ts';

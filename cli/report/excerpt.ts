@@ -1,9 +1,9 @@
-import { sum } from '../../shared/collections.ts';
+import { sum } from '../../shared/base/collections.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { type Dataset, rowsOf } from '../../shared/exchange/dataset.ts';
 import { withDataset } from '../../shared/exchange/read-rows.ts';
 import { cellText } from '../../shared/results/cell.ts';
 import { readCells } from '../../shared/results/read-cells.ts';
-import { MB } from '../../shared/sizes.ts';
 import type { Database } from '../../shared/sql/database.ts';
 import type { Stores } from '../../shared/store/object-store.ts';
 import { firstParts } from '../output/first-parts.ts';

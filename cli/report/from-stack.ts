@@ -1,11 +1,11 @@
 import pLimit from 'p-limit';
-import { type Head, listHeads, readHead } from '../../shared/control/head.ts';
-import { recentRuns } from '../../shared/control/history.ts';
-import { UsageError } from '../../shared/errors.ts';
-import { didYouMean } from '../../shared/nearest.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { didYouMean } from '../../shared/base/nearest.ts';
+import { recentRuns } from '../../shared/coordinator/history.ts';
+import { type RunRecord, runKeys } from '../../shared/coordinator/record.ts';
+import { type Head, listHeads, readHead } from '../../shared/results/head.ts';
 import { type ResultManifest, resultKeys } from '../../shared/results/publication.ts';
 import { publishedDataset } from '../../shared/results/published-dataset.ts';
-import { type RunRecord, runKeys } from '../../shared/run/record.ts';
 import type { Stores } from '../../shared/store/object-store.ts';
 import { readJson, readJsonIfPresent } from '../../shared/store/read.ts';
 import type { StackOptions } from '../options.ts';

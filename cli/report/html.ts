@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
-import { ownModule } from '../../shared/own-files.ts';
+import { ownModule } from '../../shared/base/own-files.ts';
 import type { Report } from './model.ts';
 
 const ENTRY = ownModule('cli/report/page/main');

@@ -1,7 +1,7 @@
 import type { Chart } from '../../shared/catalog/chart.ts';
-import type { JobState } from '../../shared/control/head.ts';
-import type { PastRun } from '../../shared/control/history.ts';
-import type { StageStats } from '../../shared/run/stats.ts';
+import type { PastRun } from '../../shared/coordinator/history.ts';
+import type { JobState } from '../../shared/results/head.ts';
+import type { StageStats } from '../../shared/tasks/stats.ts';
 
 /** All that the page shows. It travels as JSON inside the file. */
 export interface Report {

@@ -1,7 +1,7 @@
-import { groupBy, sum } from '../../shared/collections.ts';
-import { type Bill, dollarsFor } from '../../shared/cost/bill.ts';
-import type { TimedTask } from '../../shared/run/record.ts';
-import { NOTHING_DONE, type RunStats, type StageStats, totalsOf } from '../../shared/run/stats.ts';
+import { groupBy, sum } from '../../shared/base/collections.ts';
+import type { TimedTask } from '../../shared/coordinator/record.ts';
+import { type Bill, dollarsFor } from '../../shared/tasks/cost/bill.ts';
+import { NOTHING_DONE, type RunStats, type StageStats, totalsOf } from '../../shared/tasks/stats.ts';
 import type { RunReport, StageReport } from './model.ts';
 
 const MOST_BARS = 500;
@@ -30,13 +30,13 @@ export function runReport(
   const nameOf = ({ role, label }: StageStats | TimedTask): string => `${role} ${label}`;
   const tasksOf = groupBy(timeline ?? [], nameOf);
   const probes = [...tasksOf.values()].filter(([task]) => task?.role === 'probe').map(probeStage);
-  const origin = (timeline ?? []).reduce((first, task) => Math.min(first, task.startedAt), Date.parse(startedAt));
+  const runStart = (timeline ?? []).reduce((first, task) => Math.min(first, task.startedAt), Date.parse(startedAt));
 
   const stages = [...probes, ...stats.stages].map((stage): StageReport => {
     const tasks = tasksOf.get(nameOf(stage));
     if (!tasks) return { ...stage, bars: [] };
     const bars = tasks.map(({ startedAt, seconds, rowsIn, bytesIn, failedAttempts }) => {
-      return { start: (startedAt - origin) / 1000, seconds, rowsIn, bytesIn, failedAttempts };
+      return { start: (startedAt - runStart) / 1000, seconds, rowsIn, bytesIn, failedAttempts };
     });
     return {
       ...stage,

@@ -1,4 +1,4 @@
-import { workerHandler } from '../../shared/run/lambda.ts';
-import { performShuffle } from './perform.ts';
+import { workerHandler } from '../../shared/coordinator/lambda.ts';
+import { performTask } from '../../shared/engine/perform-task.ts';
 
-export const handler = workerHandler(performShuffle);
+export const handler = workerHandler(performTask);

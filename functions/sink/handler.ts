@@ -1,9 +1,9 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { clientConfig } from '../../shared/aws/client-config.ts';
-import { systemClock } from '../../shared/clock.ts';
-import { ControlTable } from '../../shared/control/control-table.ts';
-import { deployment, workerHandler } from '../../shared/run/lambda.ts';
-import { sinkPerformer } from './perform.ts';
+import { ControlTable } from '../../shared/aws/control-table.ts';
+import { systemClock } from '../../shared/base/clock.ts';
+import { deployment, workerHandler } from '../../shared/coordinator/lambda.ts';
+import { sinkPerformer } from '../../shared/publish/perform-sink-task.ts';
 
 export const handler = workerHandler(
   sinkPerformer({

@@ -1,8 +1,6 @@
 import { Metrics } from '@aws-lambda-powertools/metrics';
-import type { PastRun } from '../../shared/control/history.ts';
-import { logger } from '../../shared/run/logger.ts';
-
-export type Announcement = Pick<PastRun, 'id' | 'failedJobs'> & Partial<PastRun>;
+import { logger } from '../../shared/coordinator/logger.ts';
+import type { Announcement } from '../../shared/coordinator/services.ts';
 
 const metrics = new Metrics({ namespace: 'Pintail' });
 

@@ -1,16 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { stateMachineOf, stepFunctions } from '../../shared/aws/executions.ts';
-import { systemClock } from '../../shared/clock.ts';
-import { ControlTable } from '../../shared/control/control-table.ts';
-import { CATALOG_FILE } from '../../shared/run/deployment.ts';
-import { deployment, machine, memoryMb } from '../../shared/run/lambda.ts';
-import { logger } from '../../shared/run/logger.ts';
-import { runIdOf } from '../../shared/run/record.ts';
-import type { Step } from '../../shared/run/step.ts';
+import { ControlTable } from '../../shared/aws/control-table.ts';
+import { systemClock } from '../../shared/base/clock.ts';
+import { CATALOG_FILE } from '../../shared/coordinator/deployment.ts';
+import { stateMachineOf, stepFunctions } from '../../shared/coordinator/executions.ts';
+import { deployment, machine, memoryMb } from '../../shared/coordinator/lambda.ts';
+import { logger } from '../../shared/coordinator/logger.ts';
+import { runIdOf } from '../../shared/coordinator/record.ts';
+import type { SplitServices } from '../../shared/coordinator/services.ts';
+import type { Step } from '../../shared/coordinator/step.ts';
 import { removeAbandonedScratch } from '../../shared/tasks/scratch.ts';
 import { announce } from './announce.ts';
-import type { SplitServices } from './services.ts';
 import { type SplitEvent, split } from './split.ts';
 
 let services: SplitServices | undefined;

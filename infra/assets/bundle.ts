@@ -2,8 +2,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Code } from 'aws-cdk-lib/aws-lambda';
 import { buildSync } from 'esbuild';
-import { digest } from '../../shared/digest.ts';
-import { ownModule, PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { digest } from '../../shared/base/digest.ts';
+import { ownModule, PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { generatedCode } from './generated-code.ts';
 
 /**

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { UsageError } from '../../shared/errors.ts';
-import { nodeArguments } from '../../shared/own-files.ts';
-import { GB } from '../../shared/sizes.ts';
+import { UsageError } from '../../shared/base/errors.ts';
+import { nodeArguments } from '../../shared/base/own-files.ts';
+import { GB } from '../../shared/base/sizes.ts';
 
 /** The validated jobs folder as JSON. Validation is asynchronous and a constructor is not, hence the child process. */
 export function readCatalog(jobs?: string): string {

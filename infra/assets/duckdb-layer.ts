@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { LayerVersion } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
-import { messageOf, PintailError } from '../../shared/errors.ts';
+import { messageOf, PintailError } from '../../shared/base/errors.ts';
 import { architectureOf, RUNTIME } from '../node-function.ts';
 import type { Options } from '../options.ts';
 import { generatedCode } from './generated-code.ts';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { DockerImage } from 'aws-cdk-lib';
 import { Code } from 'aws-cdk-lib/aws-lambda';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 
 /** Code that `write` puts in a folder. CDK skips the writing when its output already has the code of this identity. */
 export function generatedCode(identity: string, write: (folder: string) => void): Code {

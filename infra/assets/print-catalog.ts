@@ -1,8 +1,8 @@
 // The child process of readCatalog. It answers on descriptor 3, since a TypeScript job may print as it loads.
 import { createWriteStream } from 'node:fs';
+import { UsageError } from '../../shared/base/errors.ts';
 import { findJobsFolder } from '../../shared/catalog/jobs-folder.ts';
 import { loadCatalog } from '../../shared/catalog/load-catalog.ts';
-import { UsageError } from '../../shared/errors.ts';
 
 try {
   const catalog = await loadCatalog(findJobsFolder(process.argv[2]));

@@ -1,5 +1,5 @@
-import { UsageError } from '../errors.ts';
-import { didYouMean } from '../nearest.ts';
+import { UsageError } from '../base/errors.ts';
+import { didYouMean } from '../base/nearest.ts';
 import { CHART_KINDS, type Chart, type ChartKind, FITS, isDistribution } from './chart.ts';
 import { columnName, listOf, splitOutsideQuotes } from './header-words.ts';
 

@@ -1,4 +1,4 @@
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../base/errors.ts';
 
 /** Splits at each match of a pattern that lies outside double quotes. */
 export function splitOutsideQuotes(text: string, pattern: string): string[] {

@@ -1,5 +1,5 @@
-import { UsageError } from '../errors.ts';
-import { didYouMean } from '../nearest.ts';
+import { UsageError } from '../base/errors.ts';
+import { didYouMean } from '../base/nearest.ts';
 import { parseChart } from './chart-syntax.ts';
 import { columnName, listOf } from './header-words.ts';
 import type { JobHeader, SortColumn } from './job.ts';
@@ -27,7 +27,7 @@ const FIELDS: Record<string, (text: string, before: Fields, line: number) => Par
 const REPEATABLE = ['param', 'chart'];
 
 /** Reads the comments above a job's SELECT. The first paragraph that is not a field is the description. */
-export function parseJobHeader(sql: string, name: string, origin: string): JobHeader {
+export function parseJobHeader(sql: string, name: string, file: string): JobHeader {
   let fields: Fields = { key: [], sort: [], params: {}, sink: 'dynamodb', charts: [] };
   const lines: Record<string, number> = {};
   const prose: string[] = [];
@@ -42,14 +42,14 @@ export function parseJobHeader(sql: string, name: string, origin: string): JobHe
       if (read && lines[field] && !REPEATABLE.includes(field)) throw new UsageError(`${field}: is given twice.`);
       if (read) fields = { ...fields, ...read(text, fields, index + 1) };
     } catch (error) {
-      throw error instanceof UsageError ? new UsageError(`${origin}:${index + 1}: ${error.message}`) : error;
+      throw error instanceof UsageError ? new UsageError(`${file}:${index + 1}: ${error.message}`) : error;
     }
     if (read) lines[field] = index + 1;
     for (const parameter of Object.keys(fields.params)) lines[`param ${parameter}`] ??= index + 1;
     prose.push(read ? '' : (comment[1] ?? ''));
   }
   const [description = ''] = prose.join('\n').trim().split('\n\n');
-  return { name, origin, description: description.replaceAll('\n', ' '), ...fields, lines };
+  return { name, file, description: description.replaceAll('\n', ' '), ...fields, lines };
 }
 
 function unknownField(word: string): UsageError {

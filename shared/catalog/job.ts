@@ -31,7 +31,7 @@ export interface CodeJob extends JobHeader {
 export interface JobHeader {
   readonly name: string;
   /** The file, as messages name it. */
-  readonly origin: string;
+  readonly file: string;
   readonly description: string;
   readonly key: readonly string[];
   readonly sort: readonly SortColumn[];

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { basename, join, resolve, sep } from 'node:path';
-import { UsageError } from '../errors.ts';
-import { PACKAGE_ROOT } from '../own-files.ts';
+import { UsageError } from '../base/errors.ts';
+import { PACKAGE_ROOT } from '../base/own-files.ts';
 import { type Catalog, JOB_NAME, type Job } from './job.ts';
 import { parseJobHeader } from './job-header.ts';
 import { parseTableDeclaration } from './table-declaration.ts';
@@ -51,11 +51,11 @@ function byName(paths: readonly string[], ending: RegExp, normalize: (name: stri
 export async function readJob(path: string): Promise<Job> {
   const name = basename(path).replace(JOB_FILE, '');
   if (path.endsWith('.sql')) return sqlJob(await readText(path), name, path);
-  return (await import('../mapreduce/bundle-job.ts')).bundleJob(path, name);
+  return (await import('./bundle-job.ts')).bundleJob(path, name);
 }
 
-export function sqlJob(sql: string, name: string, origin: string): Job {
-  return { kind: 'sql', ...parseJobHeader(sql, name, origin), sql };
+export function sqlJob(sql: string, name: string, file: string): Job {
+  return { kind: 'sql', ...parseJobHeader(sql, name, file), sql };
 }
 
 export async function readTables({ tables }: JobsFolder): Promise<Catalog['tables']> {

@@ -1,10 +1,10 @@
 import { relative, sep } from 'node:path';
-import { messageOf, UsageError } from '../errors.ts';
+import { messageOf, UsageError } from '../base/errors.ts';
 import { sqlColumns } from '../mapreduce/column-types.ts';
-import { bindQuery } from '../plan/bind-query.ts';
-import { orderOf, outputNames } from '../plan/order-of.ts';
-import { parseQuery } from '../plan/parse-query.ts';
-import { literalOf } from '../plan/syntax/parameters.ts';
+import { bindQuery } from '../planner/bind-query.ts';
+import { orderOf, outputNames } from '../planner/order-of.ts';
+import { parseQuery } from '../planner/parse-query.ts';
+import { literalOf } from '../planner/syntax/parameters.ts';
 import type { Column } from '../sql/column.ts';
 import { withDatabase } from '../sql/database.ts';
 import type { Catalog, CodeJob, Job, SqlJob } from './job.ts';
@@ -27,7 +27,7 @@ export async function loadCatalog(jobsFolder: string): Promise<Catalog> {
     const job = await readJob(path);
     await (job.kind === 'sql' ? checkSql(job, schemas) : checkCode(job, schemas));
     // Where the folder lies is no part of a job, and must not change its fingerprint.
-    jobs.push({ ...job, origin: relative(jobsFolder, path).replaceAll(sep, '/') });
+    jobs.push({ ...job, file: relative(jobsFolder, path).replaceAll(sep, '/') });
   }
   return { jobs, tables };
 }
@@ -50,7 +50,7 @@ function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<
   return withDatabase({}, async (database) => {
     for (const [name, parameter] of Object.entries(job.params)) {
       await literalOf(database, name, parameter).catch((error) => {
-        throw new UsageError(`${job.origin}:${job.lines[`param ${name}`]}: ${messageOf(error)}`);
+        throw new UsageError(`${job.file}:${job.lines[`param ${name}`]}: ${messageOf(error)}`);
       });
     }
     const query = await parseQuery(database, job);
@@ -60,7 +60,7 @@ function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<
         .split('\n')
         .findIndex((text) => text.replace(/--.*/, '').toLowerCase().includes(volatile.toLowerCase()));
       throw new UsageError(
-        `${job.origin}:${Math.max(line, 0) + 1}: A published job must depend on its files alone, so it cannot use ${volatile}. Use a parameter, or "pintail run".`,
+        `${job.file}:${Math.max(line, 0) + 1}: A published job must depend on its files alone, so it cannot use ${volatile}. Use a parameter, or "pintail run".`,
       );
     }
     if (query.tables.every((table) => schemas.has(table))) {

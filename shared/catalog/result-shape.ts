@@ -1,8 +1,8 @@
-import { UsageError } from '../errors.ts';
-import { didYouMean } from '../nearest.ts';
-import type { OutputOrder } from '../plan/order-of.ts';
-import { sortKindOf } from '../results/keys.ts';
+import { UsageError } from '../base/errors.ts';
+import { didYouMean } from '../base/nearest.ts';
+import type { OutputOrder } from '../planner/order-of.ts';
 import type { Column } from '../sql/column.ts';
+import { sortKindOf } from '../sql/column.ts';
 import type { Chart } from './chart.ts';
 import { checkedCharts } from './chart-columns.ts';
 import type { JobHeader } from './job.ts';
@@ -19,7 +19,7 @@ export function resultShape(
   { published = true } = {},
 ): ResultShape {
   const refusal = (field: string, message: string): UsageError =>
-    new UsageError(`${job.origin}:${job.lines[field] ?? 1}: ${message}`);
+    new UsageError(`${job.file}:${job.lines[field] ?? 1}: ${message}`);
   const names = columns.map(({ name }) => name);
   const resolve = (field: string, wanted: string): string => {
     const name = names.find((candidate) => candidate.toLowerCase() === wanted.toLowerCase());
@@ -63,13 +63,13 @@ export function resultShape(
 
 /** A table's own spelling of a column that a TypeScript job names. */
 export function columnNamed(
-  { origin }: JobHeader,
+  { file }: JobHeader,
   table: { name: string; columns: readonly Column[] },
   wanted: string,
 ): string {
   const names = table.columns.map(({ name }) => name);
   const found = names.find((name) => name.toLowerCase() === wanted.toLowerCase());
   if (found === undefined)
-    throw new UsageError(`${origin}: ${table.name} has no column ${wanted}.${didYouMean(wanted, names)}`);
+    throw new UsageError(`${file}: ${table.name} has no column ${wanted}.${didYouMean(wanted, names)}`);
   return found;
 }

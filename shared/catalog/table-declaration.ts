@@ -1,11 +1,11 @@
 import { isMap, isNode, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { z } from 'zod';
-import { messageOf, UsageError } from '../errors.ts';
+import { messageOf, UsageError } from '../base/errors.ts';
+import { canonicalType } from '../input/declaration/canonical-type.ts';
+import { checkExpression } from '../input/declaration/expression.ts';
+import { type TableDeclaration, tableSchema } from '../input/declaration/schema.ts';
 import type { Column } from '../sql/column.ts';
 import { withDatabase } from '../sql/database.ts';
-import { checkExpression } from './table-expression.ts';
-import { type TableDeclaration, tableSchema } from './table-schema.ts';
-import { canonicalType } from './table-types.ts';
 
 export { type TableDeclaration, tableSchema };
 

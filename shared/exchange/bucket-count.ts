@@ -1,5 +1,5 @@
-import { sum } from '../collections.ts';
-import type { Settings } from '../settings.ts';
+import { sum } from '../base/collections.ts';
+import type { Settings } from '../base/settings.ts';
 import { bytesOf, type Dataset, weightOf } from './dataset.ts';
 
 /** Parquet can shrink a row to a few bits, so bytes alone would understate a task's memory. */

@@ -1,5 +1,5 @@
-import { pack } from '../collections.ts';
-import type { Settings } from '../settings.ts';
+import { pack } from '../base/collections.ts';
+import type { Settings } from '../base/settings.ts';
 import type { RunContext } from '../tasks/task.ts';
 import { together } from '../tasks/together.ts';
 import { TASK_ROWS } from './bucket-count.ts';

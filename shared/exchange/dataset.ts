@@ -1,4 +1,4 @@
-import { sum } from '../collections.ts';
+import { sum } from '../base/collections.ts';
 import type { Column } from '../sql/column.ts';
 import type { ByteRange } from '../store/object-store.ts';
 
@@ -17,7 +17,7 @@ export type Part = TablePart | StagePart;
 export interface TablePart {
   readonly kind: 'table';
   /** Which rows of which of the user's files these are, in order. Rows count from 1. */
-  readonly origins?: readonly { readonly object: string; readonly firstRow: number; readonly rows: number }[];
+  readonly lineage?: readonly { readonly object: string; readonly firstRow: number; readonly rows: number }[];
   readonly store: 'input' | 'work' | 'results';
   readonly key: string;
   readonly etag?: string;

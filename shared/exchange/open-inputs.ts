@@ -1,6 +1,7 @@
 import pLimit, { type LimitFunction } from 'p-limit';
-import { sum } from '../collections.ts';
-import { findDamage } from '../input/parquet/find-damage.ts';
+import { sum } from '../base/collections.ts';
+import { asInternalError } from '../base/internal-error.ts';
+import { plural } from '../base/plural.ts';
 import type { Column } from '../sql/column.ts';
 import { type Database, withDatabase } from '../sql/database.ts';
 import type { Confinement } from '../sql/instances.ts';
@@ -13,6 +14,7 @@ import { together } from '../tasks/together.ts';
 import type { Part, StagePart } from './dataset.ts';
 import { fetchSegments } from './fetch-segments.ts';
 import { openTablePart } from './open-table-part.ts';
+import { findDamage } from './parquet/find-damage.ts';
 import { BUCKET_COLUMN, type Segment, type Share, storedName } from './segment.ts';
 
 /** What one task reads through one view: whole parts, or its share of a shuffle. */
@@ -51,8 +53,20 @@ export async function withInputs<T>(
   const files = relations.flatMap((relation) => relation.files).filter((file) => !file.startsWith(folder));
   return withDatabase({ folder, files, memoryBytes: resources.memoryBytes, keepsJoinOrder }, async (database) => {
     for (const view of views) await database.run(view.sql);
-    return use(database).catch(async (error) => Promise.reject(await findDamage(database, untried, error)));
+    return use(database).catch(async (error) => {
+      throw asInternalError(await findDamage(database, untried, error), `reading ${describe(inputs)}`);
+    });
   });
+}
+
+/** The user's files behind a task's inputs, where it reads any. */
+function describe(inputs: readonly TaskInput[]): string {
+  const parts = inputs.flatMap((input) => ('parts' in input ? input.parts : []));
+  const [first, ...others] = new Set(
+    parts.flatMap((part) => (part.kind === 'table' ? (part.lineage ?? []) : [])).map(({ object }) => object),
+  );
+  if (first === undefined) return "an earlier stage's rows";
+  return others.length > 0 ? `${first} and ${plural(others.length, 'other file')}` : first;
 }
 
 async function openParts(

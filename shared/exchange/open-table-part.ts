@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { JobFailure } from '../errors.ts';
-import { explain, Unreadable } from '../input/limits.ts';
-import { localFile, parquetRows, pathInPlace } from '../input/parquet/local-file.ts';
+import { JobFailure } from '../base/errors.ts';
+import { explain, Unreadable } from '../base/unreadable.ts';
 import type { Column } from '../sql/column.ts';
 import { identifier } from '../sql/quote.ts';
 import { download } from '../store/read.ts';
 import { linkInto } from '../tasks/scratch.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import type { TablePart } from './dataset.ts';
+import { localFile, parquetRows, pathInPlace } from './parquet/local-file.ts';
 
 /** A SELECT of the part's rows, and the local files that it reads. */
 export async function openTablePart(

@@ -1,5 +1,5 @@
 import { tmpdir } from 'node:os';
-import { GB } from '../sizes.ts';
+import { GB } from '../base/sizes.ts';
 import type { Database } from '../sql/database.ts';
 import type { Stores } from '../store/object-store.ts';
 import { withScratch } from '../tasks/scratch.ts';

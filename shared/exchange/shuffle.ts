@@ -1,4 +1,4 @@
-import { pack } from '../collections.ts';
+import { pack } from '../base/collections.ts';
 import type { RunContext } from '../tasks/task.ts';
 import { together } from '../tasks/together.ts';
 import { reducerCount } from './bucket-count.ts';

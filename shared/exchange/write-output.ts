@@ -1,6 +1,6 @@
 import { appendFileSync, readdirSync, statSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { pack, sum } from '../collections.ts';
+import { pack, sum } from '../base/collections.ts';
 import type { Column } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
 import { identifier, literal } from '../sql/quote.ts';

@@ -1,4 +1,4 @@
-import { MB } from '../sizes.ts';
+import { MB } from '../base/sizes.ts';
 
 /** Far above what real files have. They keep a damaged or hostile file from taking all of a task's memory or time. */
 export const LIMITS = {
@@ -12,18 +12,3 @@ export const LIMITS = {
   zipMembers: 10_000,
   zstdWindow: 128 * MB,
 } as const;
-
-/** A file that cannot be read any further. The message follows the file's name, and the line if there is one. */
-export class Unreadable extends Error {
-  override name = 'Unreadable';
-  constructor(
-    message: string,
-    readonly line?: number,
-  ) {
-    super(message);
-  }
-}
-
-export function explain(file: string, { message, line }: Pick<Unreadable, 'message' | 'line'>): string {
-  return line === undefined ? `${file} ${message}` : `${file}, line ${line}: ${message}`;
-}

@@ -1,19 +1,19 @@
-import { sum } from '../collections.ts';
+import { sum } from '../base/collections.ts';
 import type { Dataset } from '../exchange/dataset.ts';
 import type { Column } from '../sql/column.ts';
 import type { RunContext } from '../tasks/task.ts';
-import type { Recipe } from './load/recipe.ts';
-import type { ListSkippedTask } from './load/skipped-task.ts';
+import type { Recipe } from './convert/recipe.ts';
+import { type DataFile, LOADER_VERSION, nameOf } from './data-file.ts';
+import type { ListSkippedTask } from './input-tasks/skipped-task.ts';
 import { planColumn, recipeOf } from './plan/column-plan.ts';
 import type { Planned } from './plan/in-place.ts';
-import { identities, type Knowledge, knowledgeOf } from './plan/knowledge.ts';
+import { type Inference, identities, inferenceOf } from './plan/inference.ts';
 import { correct, learn, trusted } from './plan/learn.ts';
-import { loadRound, type SheetResult } from './plan/load-round.ts';
+import { type FileResult, loadRound } from './plan/load-round.ts';
 import { type Outcome, type Problem, problemsOf } from './plan/problems.ts';
 import { declarationOf } from './plan/table.ts';
-import { columnWarnings, rowWarnings, surveyWarnings } from './plan/warnings.ts';
-import { LOADER_VERSION, nameOf, type Sheet } from './sheet.ts';
-import type { TableSurvey } from './survey-table.ts';
+import { columnWarnings, probeWarnings, rowWarnings } from './plan/warnings.ts';
+import type { ProbedTable } from './probe-table.ts';
 
 export interface LoadedTable {
   readonly dataset: Dataset;
@@ -24,7 +24,7 @@ export interface LoadedTable {
 }
 
 interface Plan {
-  readonly knowledge: Knowledge;
+  readonly inference: Inference;
   readonly columns: readonly Column[];
   readonly planned: readonly Planned[];
 }
@@ -37,93 +37,94 @@ const MOST_ROUNDS = 12;
  * until the result is the one that reading everything first would give. Usually one round is enough.
  */
 export async function loadTable(
-  survey: TableSurvey,
-  { columns: wanted, keys }: { columns: readonly string[]; keys?: ReadonlySet<string> },
+  probed: ProbedTable,
+  { columns: wanted, keys }: { columns: readonly string[]; keys?: readonly string[] },
   context: RunContext,
 ): Promise<LoadedTable> {
-  const { table } = survey;
-  const isChosen = (key: string): boolean => keys?.has(key) ?? true;
+  const { table } = probed;
+  const chosenKeys = keys && new Set(keys);
+  const isChosen = (key: string): boolean => chosenKeys?.has(key) ?? true;
   // Which rows are skipped must not depend on which columns are read.
   const isChecked = (name: string): boolean => Boolean(table.declaration.skip_bad_rows && declarationOf(table, name));
-  const [asked, untyped] = [new Set(wanted), new Set(survey.untyped)];
-  const names = survey.columns.map(({ name }) => name).filter((name) => asked.has(name) || isChecked(name));
-  const planFor = (knowledge: Knowledge): Plan => {
-    const columns = names.map((name) => ({ name, type: planColumn(knowledge, name).type }));
-    const recipesOf = (kind: Sheet): Recipe[] =>
-      columns.map((column) => recipeOf(knowledge, kind, column, untyped.has(column.name)));
-    const recipes = new Map(knowledge.kinds.map((kind) => [kind, recipesOf(kind)]));
-    const chosen = knowledge.sheets.filter(({ source }) => isChosen(source.key));
-    const planned = chosen.map((sheet) => ({ sheet, recipes: recipes.get(knowledge.kindOf(sheet)) ?? [] }));
-    return { knowledge, columns, planned };
+  const [asked, untyped] = [new Set(wanted), new Set(probed.untyped)];
+  const names = probed.columns.map(({ name }) => name).filter((name) => asked.has(name) || isChecked(name));
+  const planFor = (inference: Inference): Plan => {
+    const columns = names.map((name) => ({ name, type: planColumn(inference, name).type }));
+    const recipesOf = (kind: DataFile): Recipe[] =>
+      columns.map((column) => recipeOf(inference, kind, column, untyped.has(column.name)));
+    const recipes = new Map(inference.kinds.map((kind) => [kind, recipesOf(kind)]));
+    const chosen = inference.files.filter(({ source }) => isChosen(source.key));
+    const planned = chosen.map((file) => ({ file, recipes: recipes.get(inference.kindOf(file)) ?? [] }));
+    return { inference, columns, planned };
   };
 
   const idOf = identities();
   let plan = planFor(
-    knowledgeOf(
+    inferenceOf(
       table,
-      survey.files.flatMap((file) => file.sheets),
+      probed.objects.flatMap((object) => object.files),
     ),
   );
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const results = await loadRound(table, plan.columns, plan.planned, context);
-    const { knowledge, isCorrected } = await revise(plan, results);
+    const { inference, isCorrected } = await revise(plan, results);
     const before = plan.planned;
-    plan = planFor(knowledge);
+    plan = planFor(inference);
     if (isCorrected || plan.planned.some(({ recipes }, at) => idOf(recipes) !== idOf(before[at]?.recipes ?? [])))
       continue;
 
-    const outcomes = plan.planned.map((file, at) => ({
-      ...file,
-      placed: trusted(file.sheet, results[at]?.loaded ?? []).placed,
+    const outcomes = plan.planned.map((one, at) => ({
+      ...one,
+      placed: trusted(one.file, results[at]?.loaded ?? []).placed,
     }));
-    const unreadable = [...survey.files.filter(({ key }) => isChosen(key)), ...results].find(
+    const unreadable = [...probed.objects.filter(({ key }) => isChosen(key)), ...results].find(
       ({ problem }) => problem,
     )?.problem;
-    const problems = [...(unreadable ? [{ message: unreadable }] : []), ...problemsOf(knowledge, outcomes)];
+    const problems = [...(unreadable ? [{ message: unreadable }] : []), ...problemsOf(inference, outcomes)];
     const columns = plan.columns.filter(({ name }) => asked.has(name));
-    const sheets = outcomes.map(({ sheet }) => sheet);
+    const files = outcomes.map(({ file }) => file);
     return {
       dataset: { columns, parts: results.flatMap(({ parts }) => parts) },
       problems: problems.sort((a, b) => Number(a.column !== undefined) - Number(b.column !== undefined)),
       warnings: [
-        ...surveyWarnings({ table, sheets }),
+        ...probeWarnings({ table, files }),
         ...rowWarnings(outcomes),
-        ...columnWarnings(knowledge, sheets, columns),
+        ...columnWarnings(inference, files, columns),
       ],
       skipped: problems.some(({ column }) => column === undefined)
         ? { rows: 0, keys: [] }
-        : await listSkipped(survey, outcomes, context),
+        : await listSkipped(probed, outcomes, context),
     };
   }
-  throw new Error(`The types of ${survey.name} did not settle in ${MOST_ROUNDS} rounds.`);
+  throw new Error(`The types of ${probed.name} did not settle in ${MOST_ROUNDS} rounds.`);
 }
 
 async function revise(
-  { knowledge, planned }: Plan,
-  results: readonly SheetResult[],
-): Promise<{ knowledge: Knowledge; isCorrected: boolean }> {
-  const { table } = knowledge;
-  const revised = new Map<Sheet, Sheet>();
+  { inference, planned }: Plan,
+  results: readonly FileResult[],
+): Promise<{ inference: Inference; isCorrected: boolean }> {
+  const { table } = inference;
+  const revised = new Map<DataFile, DataFile>();
   let isCorrected = false;
-  for (const [at, { sheet }] of planned.entries()) {
+  for (const [at, { file }] of planned.entries()) {
     const loaded = results[at]?.loaded ?? [];
-    const corrected = await correct(table, sheet, loaded);
+    const corrected = await correct(table, file, loaded);
     isCorrected ||= corrected !== undefined;
-    revised.set(sheet, corrected ?? learn(sheet, loaded));
+    revised.set(file, corrected ?? learn(file, loaded));
   }
-  const sheets = knowledge.sheets.map((sheet) => revised.get(sheet) ?? sheet);
-  const settled = new Set(isCorrected ? [] : revised.values());
-  return { knowledge: knowledgeOf(table, sheets, settled), isCorrected };
+  const files = inference.files.map((file) => revised.get(file) ?? file);
+  const fullyRead = new Set(isCorrected ? [] : revised.values());
+  return { inference: inferenceOf(table, files, fullyRead), isCorrected };
 }
 
 async function listSkipped(
-  { name }: TableSurvey,
+  { name }: ProbedTable,
   outcomes: readonly Outcome[],
   { tasks }: RunContext,
 ): Promise<LoadedTable['skipped']> {
-  const lists = outcomes.flatMap(({ sheet, placed }) =>
+  const lists = outcomes.flatMap(({ file, placed }) =>
     placed.flatMap(({ report: { skipped }, linesBefore }) =>
-      skipped ? [{ ...skipped, object: nameOf(sheet.source), linesBefore }] : [],
+      skipped ? [{ ...skipped, object: nameOf(file.source), linesBefore }] : [],
     ),
   );
   if (lists.length === 0) return { rows: 0, keys: [] };

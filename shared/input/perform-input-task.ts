@@ -1,16 +1,16 @@
 import type { TaskContext } from '../tasks/task.ts';
-import { type LoadTask, load } from './load/load-task.ts';
-import { type ListSkippedTask, listSkipped } from './load/skipped-task.ts';
-import { type SliceTask, sliceParquet } from './parquet/slice-task.ts';
-import { type ProbeTask, probeFiles } from './probe/probe-task.ts';
-import { type ScanKeysTask, type ScanQuotesTask, scanKeys, scanQuotes } from './probe/scan-task.ts';
+import { type SliceTask, sliceParquet } from './formats/parquet/slice-task.ts';
+import { type LoadTask, load } from './input-tasks/load-task.ts';
+import { type ProbeTask, probe } from './input-tasks/probe-task.ts';
+import { type ScanKeysTask, type ScanQuotesTask, scanKeys, scanQuotes } from './input-tasks/scan-task.ts';
+import { type ListSkippedTask, listSkipped } from './input-tasks/skipped-task.ts';
 
 export type InputTask = ProbeTask | ScanKeysTask | ScanQuotesTask | SliceTask | LoadTask | ListSkippedTask;
 
 export function performInputTask(task: InputTask, context: TaskContext): Promise<unknown> {
   switch (task.kind) {
     case 'probe-files':
-      return probeFiles(task, context);
+      return probe(task, context);
     case 'scan-keys':
       return scanKeys(task, context);
     case 'scan-quotes':

@@ -1,4 +1,4 @@
-import { groupBy } from '../collections.ts';
+import { groupBy } from '../base/collections.ts';
 import type { StoredObject } from '../store/object-store.ts';
 
 const MARKER = /(_\$folder\$|\.crc|\.crdownload|\.md5|\.sha256)$|^(thumbs\.db|desktop\.ini|icon\r)$/i;

@@ -1,6 +1,5 @@
-import type { CodeJob } from '../catalog/job.ts';
-import { groupBy } from '../collections.ts';
-import { JobFailure } from '../errors.ts';
+import { groupBy } from '../base/collections.ts';
+import { JobFailure } from '../base/errors.ts';
 import type { StagePart } from '../exchange/dataset.ts';
 import type { TaskInput } from '../exchange/open-inputs.ts';
 import type { Column } from '../sql/column.ts';
@@ -50,7 +49,7 @@ export function selectFor(columns: Columns, view: string): string {
   return `SELECT ${values.join(', ')} FROM ${view}`;
 }
 
-async function sideTable(database: Database, side: CodeJob['side']): Promise<LookUp<Columns>> {
+async function sideTable(database: Database, side: AnyDefinition['side']): Promise<LookUp<Columns>> {
   if (!side) return () => [];
   const read = await database.connection.runAndReadAll(selectFor(side.columns, 'side'));
   const rows = read.getRows().map(rowReader(side.columns)) as ReturnType<LookUp<Columns>>;

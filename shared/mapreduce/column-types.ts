@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { JobFailure } from '../errors.ts';
+import { JobFailure } from '../base/errors.ts';
 import type { Column } from '../sql/column.ts';
 import type { Columns, ColumnType, ScalarTypes } from './define-job.ts';
 

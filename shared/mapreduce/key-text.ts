@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { JobFailure } from '../errors.ts';
+import { JobFailure } from '../base/errors.ts';
 import type { Key } from './define-job.ts';
 
 /** Text that is equal exactly when keys are. It is JSON, with an object in place of each number that JSON lacks. */

@@ -1,6 +1,6 @@
 import { SourceMap } from 'node:module';
 import { compileFunction } from 'node:vm';
-import { JobFailure } from '../errors.ts';
+import { JobFailure } from '../base/errors.ts';
 import type { Columns, JobDefinition, Key } from './define-job.ts';
 
 export type AnyDefinition = JobDefinition<Columns, Columns, Columns, Key, unknown>;

@@ -1,9 +1,9 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { clientConfig } from '../aws/client-config.ts';
-import { ControlTable } from '../control/control-table.ts';
-import { type JobState, readHead } from '../control/head.ts';
+import { ControlTable } from '../aws/control-table.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { type Cell, cellText, Numeral, scientific } from './cell.ts';
+import { type JobState, readHead } from './head.ts';
 import { cellIn } from './item.ts';
 import { type AnswerSources, readAnswer } from './read-answer.ts';
 
@@ -43,7 +43,10 @@ export class ResultsClient {
   constructor({ resultsTable, controlTable, resultsBucket }: ResultsClientOptions) {
     const dynamo = new DynamoDBClient(clientConfig(10_000));
     const openResults = async (): Promise<ObjectStore> => {
-      const [{ s3Client }, { S3Store }] = await Promise.all([import('../aws/s3.ts'), import('../store/s3-store.ts')]);
+      const [{ s3Client }, { S3Store }] = await Promise.all([
+        import('../store/s3-stores.ts'),
+        import('../store/s3-store.ts'),
+      ]);
       return new S3Store(s3Client(), resultsBucket);
     };
     let results: Promise<ObjectStore> | undefined;

@@ -1,5 +1,5 @@
 import type { AttributeValue } from '@aws-sdk/client-dynamodb';
-import { sum } from '../collections.ts';
+import { sum } from '../base/collections.ts';
 import { type Column, isNumeric } from '../sql/column.ts';
 import { type Cell, cellText, Numeral, scientific } from './cell.ts';
 

@@ -1,5 +1,5 @@
-import { JobFailure, UsageError } from '../errors.ts';
-import { type Column, isNumeric } from '../sql/column.ts';
+import { JobFailure, UsageError } from '../base/errors.ts';
+import { type Column, isNumeric, type SortKind, sortKindOf } from '../sql/column.ts';
 import { type Cell, cellText, scientific } from './cell.ts';
 import type { Publication } from './publication.ts';
 
@@ -24,15 +24,6 @@ export function positionKey(position: number): string {
 /** As DynamoDB orders them: by UTF-8 bytes, where JavaScript would go by UTF-16. */
 export function compareKeys(a: string, b: string): number {
   return Buffer.compare(Buffer.from(a), Buffer.from(b));
-}
-
-type SortKind = 'number' | 'time' | 'text';
-
-export function sortKindOf(column: Column): SortKind | undefined {
-  const { type } = column;
-  if (isNumeric(column)) return 'number';
-  if (/^(DATE|TIME|TIMESTAMP(_[A-Z]+| WITH TIME ZONE)?)$/.test(type)) return 'time';
-  return /^(VARCHAR|BOOLEAN|UUID)$/.test(type) ? 'text' : undefined;
 }
 
 const HIGHEST = '\u{10FFFF}';

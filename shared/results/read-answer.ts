@@ -1,10 +1,10 @@
 import { type DynamoDBClient, paginateQuery } from '@aws-sdk/client-dynamodb';
-import type { ControlTable } from '../control/control-table.ts';
-import { type Head, listHeads, readHead } from '../control/head.ts';
-import { PintailError, UsageError } from '../errors.ts';
-import { didYouMean } from '../nearest.ts';
+import type { ControlTable } from '../aws/control-table.ts';
+import { PintailError, UsageError } from '../base/errors.ts';
+import { didYouMean } from '../base/nearest.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { type Cell, cellText } from './cell.ts';
+import { type Head, listHeads, readHead } from './head.ts';
 import type { Item } from './item.ts';
 import { readIndexedItems } from './item-index.ts';
 import { asStored, compareKeys, HIGHEST_KEY, LOWEST_KEY, partitionKey, positionKey, SortKeys } from './keys.ts';

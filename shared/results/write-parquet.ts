@@ -2,7 +2,8 @@ import type { Column } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
 import { identifier, literal } from '../sql/quote.ts';
 import { storable } from '../sql/storage-type.ts';
-import type { ExportTask } from './sink-task.ts';
+
+export type WideInteger = 'DECIMAL(38,0)' | 'VARCHAR';
 
 /**
  * Writes a query's rows as Parquet for other tools to read. Parquet has no 128-bit integer, the type of
@@ -12,7 +13,7 @@ export async function writeParquet(
   database: Database,
   { query, columns }: { query: string; columns: readonly Column[] },
   file: string,
-  wideInteger: ExportTask['wideInteger'],
+  wideInteger: WideInteger,
 ): Promise<boolean> {
   const types = await database.typesOf(query);
   const values = types.map((type, index) => {

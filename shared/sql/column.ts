@@ -7,3 +7,12 @@ export interface Column {
 export function isNumeric({ type }: Column): boolean {
   return /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|BIGNUM|FLOAT|DOUBLE|DECIMAL\([\d, ]+\))$/.test(type);
 }
+
+export type SortKind = 'number' | 'time' | 'text';
+
+export function sortKindOf(column: Column): SortKind | undefined {
+  const { type } = column;
+  if (isNumeric(column)) return 'number';
+  if (/^(DATE|TIME|TIMESTAMP(_[A-Z]+| WITH TIME ZONE)?)$/.test(type)) return 'time';
+  return /^(VARCHAR|BOOLEAN|UUID)$/.test(type) ? 'text' : undefined;
+}

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { MB } from '../sizes.ts';
+import { MB } from '../base/sizes.ts';
 import { literal, literalList } from './quote.ts';
 
 export interface Confinement {

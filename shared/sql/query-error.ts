@@ -1,4 +1,4 @@
-import { Interrupted, JobFailure, messageOf, PintailError } from '../errors.ts';
+import { Interrupted, JobFailure, messageOf, PintailError } from '../base/errors.ts';
 
 const OUT_OF_ROOM = /^Out of Memory Error|No space left on device|ENOSPC/;
 const NOT_THE_QUERYS_FAULT = /^(IO|INTERNAL|FATAL|INTERRUPT) Error/;

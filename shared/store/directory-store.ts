@@ -15,7 +15,7 @@ import {
 import { copyFile, link, readdir, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { MB } from '../sizes.ts';
+import { MB } from '../base/sizes.ts';
 import { ObjectChanged, ObjectMissing, type ObjectStore, type ReadOptions, type StoredObject } from './object-store.ts';
 
 /**

@@ -1,5 +1,5 @@
-import { Interrupted } from '../errors.ts';
-import { MB } from '../sizes.ts';
+import { Interrupted } from '../base/errors.ts';
+import { MB } from '../base/sizes.ts';
 
 /** A larger file is uploaded to S3 in parts of this size. */
 export const PART_SIZE = 16 * MB;

@@ -1,4 +1,4 @@
-import { MB } from '../sizes.ts';
+import { MB } from '../base/sizes.ts';
 import type { ByteRange, ObjectStore, ReadOptions } from './object-store.ts';
 
 const PIECE_BYTES = 8 * MB;

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GetObjectCommand, type S3Client } from '@aws-sdk/client-s3';
 import { statusOf } from '../aws/client-config.ts';
+import { Interrupted } from '../base/errors.ts';
 import { ObjectChanged, ObjectMissing, type ReadOptions } from './object-store.ts';
 
 /** S3 answers in tens of milliseconds or, rarely, in many seconds; asking again is quicker. Doubles with each try. */
@@ -36,7 +37,7 @@ export async function* readResuming(
         yield next.value;
       }
       if (end === Infinity) return;
-      if (position < end) throw new Error(`${key} was cut short at byte ${position}.`);
+      if (position < end) throw new Interrupted(`${key} was cut short at byte ${position}.`);
     } catch (error) {
       const status = statusOf(error);
       if (status === 416) return;

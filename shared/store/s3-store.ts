@@ -4,8 +4,9 @@ import { DeleteObjectsCommand, PutObjectCommand, paginateListObjectsV2, type S3C
 import { Upload } from '@aws-sdk/lib-storage';
 import pRetry from 'p-retry';
 import { statusOf } from '../aws/client-config.ts';
-import { pack } from '../collections.ts';
-import { MB } from '../sizes.ts';
+import { pack } from '../base/collections.ts';
+import { Interrupted } from '../base/errors.ts';
+import { MB } from '../base/sizes.ts';
 import { type ObjectStore, PART_SIZE, type ReadOptions, type StoredObject } from './object-store.ts';
 import { readResuming } from './s3-read.ts';
 
@@ -75,7 +76,7 @@ export class S3Store implements ObjectStore {
         new DeleteObjectsCommand({ Bucket: this.bucket, Delete }),
         { abortSignal },
       );
-      if (refusal) throw new Error(`Could not delete ${refusal.Key}: ${refusal.Message}`);
+      if (refusal) throw new Interrupted(`Could not delete ${refusal.Key}: ${refusal.Message}`);
     }
   }
 }

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { asInternalError } from '../base/internal-error.ts';
 import { explainTaskError } from '../sql/query-error.ts';
 import { countingStores } from '../store/counting-store.ts';
 import type { Stores } from '../store/object-store.ts';
@@ -33,7 +34,7 @@ export async function attempt<T extends Task>(
   const outputKey = `parts/${id}-${randomUUID().slice(0, 13)}`;
   const result = await withScratch(scratchRoot, (scratch) =>
     perform(task, { stores: countingStores(stores, requests), scratch, outputKey, resources, meter }),
-  ).catch((error) => Promise.reject(explainTaskError(error)));
+  ).catch((error) => Promise.reject(asInternalError(explainTaskError(error), `doing a ${task.kind} task`)));
   const seconds = (Date.now() - startedAt) / 1000;
   return commitReceipt(stores.work, id, { result, usage: { ...meter, ...requests, startedAt, seconds } });
 }

@@ -1,7 +1,7 @@
 import pLimit, { type LimitFunction } from 'p-limit';
-import type { SpendingLimit } from '../cost/spending-limit.ts';
 import { PARALLEL_REQUESTS } from '../store/read.ts';
 import type { Assignment } from './attempt.ts';
+import type { SpendingLimit } from './cost/spending-limit.ts';
 import { type Ledger, type LedgerEntry, suitsInPlace } from './ledger.ts';
 import { type Cache, findReceipt, type Receipt, taskId } from './receipt.ts';
 import type { ResultOf, Task, TaskRunner } from './task.ts';

@@ -1,7 +1,7 @@
-import { digest } from '../digest.ts';
+import { digest } from '../base/digest.ts';
+import { ENGINE_VERSION } from '../base/version.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { readJson, readJsonIfPresent } from '../store/read.ts';
-import { ENGINE_VERSION } from '../version.ts';
 import type { Meter, Task } from './task.ts';
 
 /** The proof that a task is done. Only the first attempt to finish commits one. */

@@ -1,4 +1,4 @@
-import type { Settings } from '../settings.ts';
+import type { Settings } from '../base/settings.ts';
 import type { Stores } from '../store/object-store.ts';
 
 /** The map function also takes probes (a cheap look at files, left out of a run's stages) and loads. */

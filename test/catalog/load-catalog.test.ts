@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { UsageError } from '../../shared/base/errors.ts';
 import { parseJobHeader } from '../../shared/catalog/job-header.ts';
 import { loadCatalog } from '../../shared/catalog/load-catalog.ts';
-import { UsageError } from '../../shared/errors.ts';
 import { temporaryFolder } from '../support/engine.ts';
 import { writeFiles } from '../support/program.ts';
 
@@ -46,7 +46,7 @@ describe('a jobs folder', () => {
   it('is read through its subfolders, the same wherever it lies', async () => {
     const files = { 'north/by-shop.sql': '\uFEFF-- key: SHOP\nSELECT shop FROM sales', '.drafts/broken.sql': 'SELEC' };
     const [first, second] = [await load(files).catalog, await load(files).catalog];
-    expect(first.jobs.map(({ name, origin }) => [name, origin])).toEqual([['by-shop', 'north/by-shop.sql']]);
+    expect(first.jobs.map(({ name, file }) => [name, file])).toEqual([['by-shop', 'north/by-shop.sql']]);
     expect(second).toEqual(first);
   });
 

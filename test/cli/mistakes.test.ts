@@ -71,7 +71,7 @@ it('--help goes to stdout, and loads no heavy library', async () => {
   const { status, stdout, stderr } = await start(['--help'], { NODE_DEBUG: 'esm' }).finished;
   expect({ status, stdout }).toEqual({ status: 0, stdout: expect.stringContaining('Examples:') });
   // The command is bundled, and each of its files names the modules that it holds.
-  const files = [...new Set(stderr.match(/file:\S+\/dist\/command\/[\w-]+\.js/g))];
+  const files = [...new Set(stderr.match(/file:\S+\/dist\/bundled\/command\/[\w-]+\.js/g))];
   const loaded = stderr + files.map((url) => readFileSync(new URL(url), 'utf8').match(/^\/\/ .*/gm)).join();
   expect(loaded).toContain('node_modules/commander');
   expect(loaded).not.toMatch(/node_modules\/(@aws|@duckdb|@observablehq|esbuild|zod)/);

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DeleteObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { runKeys } from '../../shared/run/record.ts';
+import { runKeys } from '../../shared/coordinator/record.ts';
 import { writeFiles } from '../support/program.ts';
 import { startStack, type TestStack } from '../support/stack.ts';
 import { SHOP } from './support.ts';

@@ -3,7 +3,7 @@ import { Table } from '../../cli/output/table.ts';
 import { widthOf } from '../../cli/output/width.ts';
 import { Progress } from '../../cli/progress.ts';
 import { Numeral } from '../../shared/results/cell.ts';
-import { NOTHING_DONE } from '../../shared/run/stats.ts';
+import { NOTHING_DONE } from '../../shared/tasks/stats.ts';
 
 function tableLines(names, rows, window) {
   const table = new Table(names, rows, window);

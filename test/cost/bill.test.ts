@@ -1,10 +1,10 @@
 import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { billFor, DEFAULT_FUNCTION, priceOf } from '../../shared/cost/bill.ts';
-import { projectedOverhead, workDone } from '../../shared/cost/work-done.ts';
-import { MB } from '../../shared/sizes.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { countingStores } from '../../shared/store/counting-store.ts';
+import { billFor, DEFAULT_FUNCTION, priceOf } from '../../shared/tasks/cost/bill.ts';
+import { projectedOverhead, workDone } from '../../shared/tasks/cost/work-done.ts';
 import { testEngine } from '../support/engine.ts';
 
 const NO_OVERHEAD = { waves: 0, seconds: 0, reads: 0, writes: 0 };

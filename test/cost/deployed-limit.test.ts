@@ -1,19 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import { ScanCommand } from '@aws-sdk/lib-dynamodb';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { performAnyTask } from '../../cli/embedded/perform.ts';
-import { sinkPerformer } from '../../functions/sink/perform.ts';
 import { split } from '../../functions/split/split.ts';
+import { ControlTable } from '../../shared/aws/control-table.ts';
+import { systemClock } from '../../shared/base/clock.ts';
 import { sqlJob } from '../../shared/catalog/jobs-folder.ts';
-import { systemClock } from '../../shared/clock.ts';
-import { ControlTable } from '../../shared/control/control-table.ts';
-import { readHead } from '../../shared/control/head.ts';
-import { recentRuns } from '../../shared/control/history.ts';
-import { DEFAULT_FUNCTION } from '../../shared/cost/bill.ts';
-import { logger } from '../../shared/run/logger.ts';
-import { WORKERS } from '../../shared/run/step.ts';
-import { work } from '../../shared/run/worker.ts';
+import { recentRuns } from '../../shared/coordinator/history.ts';
+import { logger } from '../../shared/coordinator/logger.ts';
+import { WORKERS } from '../../shared/coordinator/step.ts';
+import { work } from '../../shared/coordinator/worker.ts';
+import { performTask } from '../../shared/engine/perform-task.ts';
+import { sinkPerformer } from '../../shared/publish/perform-sink-task.ts';
+import { readHead } from '../../shared/results/head.ts';
 import { readJson } from '../../shared/store/read.ts';
+import { DEFAULT_FUNCTION } from '../../shared/tasks/cost/bill.ts';
 import { startEmulator } from '../support/emulator.ts';
 import { testEngine } from '../support/engine.ts';
 
@@ -38,7 +38,7 @@ async function deploy(jobs) {
     },
     head: (job) => readHead(control, job),
     items: async () => (await control.client.send(new ScanCommand({ TableName: resultsTable }))).Items,
-    async run(maxDollars, { performTask = performAnyTask, beforeSink = () => {} } = {}) {
+    async run(maxDollars, { compute = performTask, beforeSink = () => {} } = {}) {
       const deployment = { settings, quietSeconds: 0, retentionDays: 45, maxWaveTasks: 400, maxItems: 1e6, maxDollars };
       const services = { ...fixed, deployment, size: DEFAULT_FUNCTION };
       const execution = randomUUID();
@@ -46,9 +46,8 @@ async function deploy(jobs) {
         state = await split({ execution, state }, services);
         for (const worker of WORKERS.filter((name) => state.tasks?.[name].count)) {
           if (worker === 'sink') beforeSink(deployment);
-          const perform = worker === 'sink' ? sinkPerformer(services) : performTask;
-          for (const ticket of await readJson(stores.work, state.tasks[worker].key))
-            await work(ticket, perform, machine);
+          const perform = worker === 'sink' ? sinkPerformer(services) : compute;
+          for (const ref of await readJson(stores.work, state.tasks[worker].key)) await work(ref, perform, machine);
         }
       }
       return (await recentRuns(control, 1))[0];
@@ -80,9 +79,9 @@ it('stops between waves when tasks cost more than was estimated', async () => {
   await stack.upload('big', 30);
   const dearly = (task, context) => {
     context.meter.writeUnits = 1000;
-    return performAnyTask(task, context);
+    return performTask(task, context);
   };
-  const { stages } = await stack.run(0.005, { performTask: dearly });
+  const { stages } = await stack.run(0.005, { compute: dearly });
   expect((await stack.head('total')).reason).toMatch(/The run was stopped at/);
   expect(stages).toEqual([expect.objectContaining({ label: 'load big', tasks: expect.toSatisfy((n) => n < 25) })]);
   expect(await stack.items()).toEqual([]);

@@ -1,8 +1,8 @@
 import { cpSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { loadCatalog } from '../../shared/catalog/load-catalog.ts';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
 import { temporaryFolder } from '../support/engine.ts';
 import { PINTAIL, succeed, writeFiles } from '../support/program.ts';
 import { allBlocks, PAGES, textOf } from './pages.ts';

@@ -17,7 +17,7 @@ const objectsIn = async (Bucket, Prefix = '') =>
   (await stack.s3.send(new ListObjectsV2Command({ Bucket, Prefix }))).Contents?.map(({ Key, ETag }) => [Key, ETag]) ??
   [];
 
-/** Waits without ringing the doorbell, so that only the stack's own events can bring the answer. */
+/** Waits without triggering a run, so that only the stack's own events can bring the answer. */
 const eventually = (check) => vi.waitFor(check, { timeout: 200_000, interval: 500 });
 
 // Each test goes on from the state that the one before left.

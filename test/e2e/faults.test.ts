@@ -153,7 +153,7 @@ describe.skipIf(onLocalStack)('the answers come out right', () => {
     await settle(stack);
     expect((await statusOf(stack)).lastRun).toEqual(lastRun);
 
-    // The upload's execution is told that it has rung and that another holds the lease, so its event is as good as lost.
+    // The upload's execution is told that it has been counted and that another holds the lease, so its event is as good as lost.
     const told: string[] = [];
     stack.proxy.intercept(({ operation }) => {
       told.push(operation);

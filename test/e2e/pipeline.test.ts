@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { GetObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { stackOutputs } from '../../cli/local/cdk.ts';
-import { groupBy } from '../../shared/collections.ts';
+import { groupBy } from '../../shared/base/collections.ts';
 import { answeredJobs, expectedRows, expectRows, hasReference, parseLines, reference } from '../support/reference.ts';
 import { onLocalStack, startStack, type TestStack, withoutKeys } from '../support/stack.ts';
 

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { groupBuckets } from '../../functions/shuffle/group-buckets.ts';
+import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
 import { reducerCount } from '../../shared/exchange/bucket-count.ts';
+import { groupBuckets } from '../../shared/exchange/group-buckets.ts';
 import { readRows } from '../../shared/exchange/read-rows.ts';
 import { stageRunner } from '../../shared/exchange/run-stage.ts';
-import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
 import { remote, testEngine } from '../support/engine.ts';
 

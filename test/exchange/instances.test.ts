@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { MB } from '../../shared/sizes.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
 import { withScratch } from '../../shared/tasks/scratch.ts';
 import { temporaryFolder } from '../support/engine.ts';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect, it } from 'vitest';
-import { MB } from '../../shared/sizes.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { ObjectChanged } from '../../shared/store/object-store.ts';
 import { readAhead } from '../../shared/store/read-ahead.ts';
 import { MemoryStore } from '../support/memory-store.ts';

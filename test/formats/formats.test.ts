@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { PutItemCommand, ScanCommand } from '@aws-sdk/client-dynamodb';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { changeHead, listHeads } from '../../shared/control/head.ts';
-import { recentRuns } from '../../shared/control/history.ts';
-import { readLease } from '../../shared/control/lease.ts';
+import { FORMAT_VERSION } from '../../shared/base/version.ts';
+import { recentRuns } from '../../shared/coordinator/history.ts';
+import { readLease } from '../../shared/coordinator/lease.ts';
+import { logger } from '../../shared/coordinator/logger.ts';
 import { readRows } from '../../shared/exchange/read-rows.ts';
+import { changeHead, listHeads } from '../../shared/results/head.ts';
 import { publishedDataset } from '../../shared/results/published-dataset.ts';
 import { readAnswer } from '../../shared/results/read-answer.ts';
-import { logger } from '../../shared/run/logger.ts';
-import { FORMAT_VERSION } from '../../shared/version.ts';
 import { simulatedCloud } from '../protocol/cloud.ts';
 import { Scheduler, seeded } from '../protocol/scheduler.ts';
 import { startEmulator } from '../support/emulator.ts';
@@ -67,10 +67,10 @@ describe.each(Array.from({ length: FORMAT_VERSION }, (_, index) => index + 1))(
     });
 
     it('is carried on by the next run, which repairs only what the unfinished publication touched', async () => {
-      const { stores, control, resultsTable, scheduler, ring, unexpected } = await restore(format);
+      const { stores, control, resultsTable, scheduler, trigger, unexpected } = await restore(format);
       await stores.input.write('sales/a.csv', FIRST_FILE);
       scheduler.now += 3_600_000;
-      ring();
+      trigger();
       while (await scheduler.step());
 
       const { Items } = await dynamo.client.send(new ScanCommand({ TableName: resultsTable }));

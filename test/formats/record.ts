@@ -1,8 +1,8 @@
 // Writes the fixture of the current format. Run it once for each format, and never for one that has been released.
 import { writeFileSync } from 'node:fs';
 import { ScanCommand } from '@aws-sdk/client-dynamodb';
-import { logger } from '../../shared/run/logger.ts';
-import { FORMAT_VERSION } from '../../shared/version.ts';
+import { FORMAT_VERSION } from '../../shared/base/version.ts';
+import { logger } from '../../shared/coordinator/logger.ts';
 import { simulatedCloud } from '../protocol/cloud.ts';
 import { Scheduler, seeded } from '../protocol/scheduler.ts';
 import { startEmulator } from '../support/emulator.ts';
@@ -15,11 +15,11 @@ const cloud = await simulatedCloud(dynamo, scheduler, CATALOG);
 const { input, work, results } = cloud.stores;
 
 await input.write('sales/a.csv', FIRST_FILE);
-cloud.ring();
+cloud.trigger();
 while (await scheduler.step());
 
 await input.write('sales/a.csv', SECOND_FILE);
-cloud.ring();
+cloud.trigger();
 while (!(await scheduler.step())?.includes('BatchWrite'));
 
 const itemsOf = async (TableName) => (await dynamo.client.send(new ScanCommand({ TableName }))).Items;

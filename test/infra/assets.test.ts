@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { MB } from '../../shared/sizes.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { run } from '../support/program.ts';
 import { flatten, synthesize } from './synthesize.ts';
 

@@ -79,7 +79,7 @@ test("in someone's own stack it reads their bucket, grants their reader, and sit
   expect(new Set(granted)).toEqual(new Set(['dynamodb:GetItem', 'dynamodb:Query', 's3:ListBucket', 's3:GetObject']));
 });
 
-test('a deployment rings when a job or a setting has changed, and only then', () => {
+test('a deployment triggers a run when a job or a setting has changed, and only then', () => {
   const revision = (props = {}) => {
     const resources: any[] = Object.values(synthesize(props).json.Resources);
     return resources.find(({ Type }) => Type === 'AWS::CloudFormation::CustomResource').Properties.Revision;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { WORKERS } from '../../shared/run/step.ts';
+import { WORKERS } from '../../shared/coordinator/step.ts';
 import { flatten, synthesize } from './synthesize.ts';
 
 const { json, all, one, definition } = synthesize();

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { unpack } from '../../shared/input/bytes/unpack.ts';
-import { MB } from '../../shared/sizes.ts';
+import { MB } from '../../shared/base/sizes.ts';
+import { unpack } from '../../shared/input/codecs/unpack.ts';
 import { remote } from '../support/engine.ts';
 import { dataFolder, filler, readFile, readTable } from './support.ts';
 
@@ -41,7 +41,7 @@ describe.each([
 ])('%s', (kind, packed, rows, checked) => {
   test('is known by its content', async () => {
     const read = await readFile(packed, { file: 'deep/er/data.csv', ...count });
-    expect([read.rows, read.survey.files[0].format]).toEqual([[[rows]], `${kind}, CSV, commas`]);
+    expect([read.rows, read.probed.objects[0].format]).toEqual([[[rows]], `${kind}, CSV, commas`]);
   });
 
   test.each([

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MB } from '../../shared/sizes.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { readBytes } from '../../shared/store/read.ts';
 import { dataFolder, filler, readFile, readTable } from './support.ts';
 

@@ -1,9 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { lineBlocks } from '../../shared/input/bytes/lines.ts';
-import { framerFor } from '../../shared/input/formats/framer.ts';
-import { linesOfPiece } from '../../shared/input/load/read-piece.ts';
-import { recordsOfPiece } from '../../shared/input/load/read-records.ts';
+import { csv } from '../../shared/input/formats/csv/syntax.ts';
+import { json } from '../../shared/input/formats/json/syntax.ts';
+import { keyValue } from '../../shared/input/formats/key-value/syntax.ts';
+import { plainText } from '../../shared/input/formats/plain-text/syntax.ts';
+import { framerOf } from '../../shared/input/text/framer.ts';
+import { lineBlocks } from '../../shared/input/text/lines.ts';
+import { linesOfPiece } from '../../shared/input/text/read-piece.ts';
+import { recordsOfPiece } from '../../shared/input/text/read-records.ts';
 import { readFile } from './support.ts';
 
 /** FUZZ=20 runs twenty times as many cases, from a new seed. */
@@ -151,10 +155,18 @@ test.each([
           let [read, inQuotes] = ['', false];
           for (const [at, end] of cuts.slice(1).entries()) {
             const piece = { ...whole, range: { start: cuts[at], end } };
-            const framer = framerFor(piece.layout, inQuotes);
-            const scanner = framerFor(piece.layout, inQuotes);
+            const syntax = [csv, json, keyValue, plainText].find(({ name }) => name === piece.layout.format);
+            const framer = framerOf(syntax, piece.layout, inQuotes);
+            const scanner = framerOf(syntax, piece.layout, inQuotes);
             for await (const { block, isBeyond } of linesOfPiece(store, piece, {})) if (!isBeyond) scanner.skim(block);
-            for await (const run of recordsOfPiece(store, piece, framer, {}, () => (inQuotes = framer.inQuotes)))
+            for await (const run of recordsOfPiece(
+              store,
+              piece,
+              syntax,
+              framer,
+              {},
+              () => (inQuotes = framer.inQuotes),
+            ))
               read += Buffer.concat(run);
             if (scanner.inQuotes !== inQuotes || !isBetweenRecords(read, text.slice(read.length)))
               throw new Error(`Cuts at ${cuts}.`);

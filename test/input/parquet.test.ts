@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { findDamage } from '../../shared/input/parquet/find-damage.ts';
+import { findDamage } from '../../shared/exchange/parquet/find-damage.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
 import { remote, temporaryFolder } from '../support/engine.ts';
 import { dataFolder, readFile, readTable } from './support.ts';

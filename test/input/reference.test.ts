@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { KB } from '../../shared/sizes.ts';
+import { KB } from '../../shared/base/sizes.ts';
 import { remote } from '../support/engine.ts';
 import { expectedRows, hasReference, reference } from '../support/reference.ts';
 import { builtIn, readFile, readTable } from './support.ts';

@@ -4,7 +4,7 @@ import { parseTableDeclaration } from '../../shared/catalog/table-declaration.ts
 import { openTablePart } from '../../shared/exchange/open-table-part.ts';
 import { loadTable } from '../../shared/input/load-table.ts';
 import { performInputTask } from '../../shared/input/perform-input-task.ts';
-import { surveyTable } from '../../shared/input/survey-table.ts';
+import { probeTable } from '../../shared/input/probe-table.ts';
 import { groupByTable } from '../../shared/input/table-files.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
 import { temporaryFolder, testEngine } from '../support/engine.ts';
@@ -21,15 +21,15 @@ export function dataFolder(files, data = temporaryFolder()) {
 
 export const builtIn = (path) => readFileSync(new URL(`../../jobs/${path}.table.yaml`, import.meta.url), 'utf8');
 
-/** Surveys and loads a table, and runs `sql` over it as `t`. Integers come back as numbers, and dates as text. */
+/** Probes and loads a table, and runs `sql` over it as `t`. Integers come back as numbers, and dates as text. */
 export async function readTable(data, { name = 't', yaml, columns, keys, splitSize, sql = 'FROM t', ...options } = {}) {
   const engine = testEngine({ data, perform: performInputTask, settings: splitSize ? { splitSize } : {}, ...options });
   const files = groupByTable(await engine.stores.input.list()).get(name) ?? [];
   const declaration = yaml === undefined ? undefined : parseTableDeclaration(yaml, `${name}.table.yaml`);
-  const survey = await surveyTable({ name, declaration, files }, engine);
+  const probed = await probeTable({ name, declaration, objects: files }, engine);
   const loaded = await loadTable(
-    survey,
-    { columns: columns ?? survey.columns.map((column) => column.name), keys },
+    probed,
+    { columns: columns ?? probed.columns.map((column) => column.name), keys },
     engine,
   );
   const { dataset } = loaded;
@@ -37,7 +37,7 @@ export async function readTable(data, { name = 't', yaml, columns, keys, splitSi
   const rows = isBroken || dataset.parts.length === 0 ? [] : await query(engine, dataset, sql);
   const loads = [...engine.tasks.ledger.values()].filter(({ role }) => role === 'load');
   const types = Object.fromEntries(dataset.columns.map((column) => [column.name, column.type]));
-  return { ...loaded, survey, engine, rows, types, loads, messages: loaded.problems.map(({ message }) => message) };
+  return { ...loaded, probed, engine, rows, types, loads, messages: loaded.problems.map(({ message }) => message) };
 }
 
 /** One file as the table `t`. */

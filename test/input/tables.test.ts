@@ -5,7 +5,7 @@ import {
   parseTableDeclaration,
 } from '../../shared/catalog/table-declaration.ts';
 import { rowsOf } from '../../shared/exchange/dataset.ts';
-import { estimateTable } from '../../shared/input/survey-table.ts';
+import { estimateTable } from '../../shared/input/estimate-table.ts';
 import { groupByTable } from '../../shared/input/table-files.ts';
 import { temporaryFolder } from '../support/engine.ts';
 import { dataFolder, filler, readFile, readTable } from './support.ts';
@@ -84,17 +84,17 @@ describe('partition folders', () => {
   };
 
   test('are typed columns', async () => {
-    const { rows, survey } = await readTable(dataFolder(files));
+    const { rows, probed } = await readTable(dataFolder(files));
     expect(rows).toEqual([
       [1, 1, "O'Hare/IL"],
       [2, 12, null],
       [3, null, null],
     ]);
-    expect(survey.partitionColumns).toEqual([
+    expect(probed.partitionColumns).toEqual([
       { name: 'month', type: 'BIGINT' },
       { name: 'city', type: 'VARCHAR' },
     ]);
-    expect(survey.files[0].partition).toEqual({ month: '01', city: "O'Hare/IL" });
+    expect(probed.objects[0].partition).toEqual({ month: '01', city: "O'Hare/IL" });
   });
 
   test('let a load leave files alone, even unreadable ones', async () => {
@@ -105,8 +105,8 @@ describe('partition folders', () => {
 
   test('feed declared columns, and give way to a field of the same name', async () => {
     const yaml = 'columns: { m: { type: integer, from: month }, v: integer }';
-    const { rows, survey } = await readFile('v\n1\n', { file: 'month=03/v=9/a.csv', yaml });
-    expect([rows, survey.files[0].partition]).toEqual([[[3, 1]], { m: '03' }]);
+    const { rows, probed } = await readFile('v\n1\n', { file: 'month=03/v=9/a.csv', yaml });
+    expect([rows, probed.objects[0].partition]).toEqual([[[3, 1]], { m: '03' }]);
   });
 });
 
@@ -117,8 +117,8 @@ describe('the cache', () => {
     const options = { folder: temporaryFolder(), sql: 'SELECT count(*) FROM t' };
     const data = dataFolder(months(count));
     await readTable(data, options);
-    const { rows, loads, survey } = await readTable(dataFolder({ '1031.csv': 'id,v\n7,2\n' }, data), options);
-    expect(estimateTable(survey, { columns: [] }).parts).toHaveLength(loads.length);
+    const { rows, loads, probed } = await readTable(dataFolder({ '1031.csv': 'id,v\n7,2\n' }, data), options);
+    expect(estimateTable(probed, { columns: [] }).dataset.parts).toHaveLength(loads.length);
     expect(rows).toEqual([[count + 1]]);
     return { all: loads.length, fresh: loads.filter(({ cached }) => !cached).length };
   };
@@ -135,15 +135,15 @@ describe('the cache', () => {
 });
 
 test('a table is estimated without loading it', async () => {
-  const { survey, dataset } = await readFile(`id,v\n${filler('some text')}`, { splitSize: 100_000 });
-  const estimate = estimateTable(survey, { columns: ['v'] });
+  const { probed, dataset } = await readFile(`id,v\n${filler('some text')}`, { splitSize: 100_000 });
+  const estimate = estimateTable(probed, { columns: ['v'] }).dataset;
   expect(estimate.parts).toHaveLength(dataset.parts.length);
   expect(rowsOf(estimate) / 30_000).toBeCloseTo(1, 0);
 });
 
 test('parts say which rows of which files they hold', async () => {
   const { dataset } = await readTable(dataFolder({ 'a.csv': 'n\n1\n2\n3\n4\n', 'b.csv': 'n\n5\n' }), { splitSize: 4 });
-  expect(dataset.parts.flatMap(({ origins }) => origins)).toEqual([
+  expect(dataset.parts.flatMap(({ lineage }) => lineage)).toEqual([
     { object: 't/a.csv', firstRow: 1, rows: 2 },
     { object: 't/a.csv', firstRow: 3, rows: 2 },
     { object: 't/b.csv', firstRow: 1, rows: 1 },

@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { describe, expect, test, vi } from 'vitest';
-import { Parser } from '../../shared/input/formats/parser.ts';
+import { Parser } from '../../shared/input/text/parser.ts';
 import { remote } from '../support/engine.ts';
 import { dataFolder, filler, readFile, readTable } from './support.ts';
 

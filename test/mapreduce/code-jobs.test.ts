@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { answerJobs } from '../../functions/split/answer.ts';
-import { Tables } from '../../functions/split/tables.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { listJobsFolder, readJob, readTables } from '../../shared/catalog/jobs-folder.ts';
+import { answerJobs } from '../../shared/engine/answer.ts';
+import { Tables } from '../../shared/engine/tables/tables.ts';
 import { readRows } from '../../shared/exchange/read-rows.ts';
-import { PACKAGE_ROOT } from '../../shared/own-files.ts';
 import { temporaryFolder, testEngine } from '../support/engine.ts';
 import { writeFiles } from '../support/program.ts';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { afterAll, describe, expect, test } from 'vitest';
 import { stopServer } from '../../cli/local/server.ts';
-import { MB } from '../../shared/sizes.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { freshCheckout, NPM_ENV } from '../support/checkout.ts';
 import { folderWith, PINTAIL, run, succeed, writeFiles } from '../support/program.ts';
 

@@ -1,14 +1,14 @@
 import { tmpdir } from 'node:os';
-import { performAnyTask } from '../../cli/embedded/perform.ts';
-import { sinkPerformer } from '../../functions/sink/perform.ts';
 import { split } from '../../functions/split/split.ts';
-import { ControlTable } from '../../shared/control/control-table.ts';
-import { DEFAULT_FUNCTION } from '../../shared/cost/bill.ts';
-import { WORKERS } from '../../shared/run/step.ts';
-import { work } from '../../shared/run/worker.ts';
-import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
-import { GB } from '../../shared/sizes.ts';
+import { ControlTable } from '../../shared/aws/control-table.ts';
+import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
+import { GB } from '../../shared/base/sizes.ts';
+import { WORKERS } from '../../shared/coordinator/step.ts';
+import { work } from '../../shared/coordinator/worker.ts';
+import { performTask } from '../../shared/engine/perform-task.ts';
+import { sinkPerformer } from '../../shared/publish/perform-sink-task.ts';
 import { readJson } from '../../shared/store/read.ts';
+import { DEFAULT_FUNCTION } from '../../shared/tasks/cost/bill.ts';
 import { MemoryStore } from '../support/memory-store.ts';
 import { Killed, type Scheduler } from './scheduler.ts';
 
@@ -31,7 +31,7 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
     lostEvents: 0,
     unexpected: [] as unknown[],
     servicesOf,
-    ring: () => start(`ring-${executions.size}`, {}),
+    trigger: () => start(`trigger-${executions.size}`, {}),
     abort: (execution) => end(execution, 'ABORTED'),
   };
 
@@ -123,11 +123,11 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
       for (const worker of state.next === 'work' ? WORKERS : []) {
         if (state.tasks[worker].count === 0 || !isRunning()) continue;
         // A map goes on to its end even when its execution has been stopped.
-        const perform = (services) => (worker === 'sink' ? sinkPerformer(services) : performAnyTask);
-        const child = (ticket) => (own) =>
-          invoke(own, worker, (services) => work(ticket, perform(services), services.machine));
-        const tickets = await readJson<any[]>(stores.work, state.tasks[worker].key);
-        await process.join(tickets.map((ticket) => scheduler.spawn('child', child(ticket), { mortal: false })));
+        const perform = (services) => (worker === 'sink' ? sinkPerformer(services) : performTask);
+        const child = (ref) => (own) =>
+          invoke(own, worker, (services) => work(ref, perform(services), services.machine));
+        const refs = await readJson<any[]>(stores.work, state.tasks[worker].key);
+        await process.join(refs.map((ref) => scheduler.spawn('child', child(ref), { mortal: false })));
       }
     }
   }

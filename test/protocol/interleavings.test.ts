@@ -1,10 +1,10 @@
 import { ScanCommand } from '@aws-sdk/lib-dynamodb';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { sqlJob } from '../../shared/catalog/jobs-folder.ts';
-import { readHead } from '../../shared/control/head.ts';
-import { readLease } from '../../shared/control/lease.ts';
+import { readLease } from '../../shared/coordinator/lease.ts';
+import { logger } from '../../shared/coordinator/logger.ts';
+import { readHead } from '../../shared/results/head.ts';
 import { readAnswer } from '../../shared/results/read-answer.ts';
-import { logger } from '../../shared/run/logger.ts';
 import { readJsonIfPresent } from '../../shared/store/read.ts';
 import { startEmulator } from '../support/emulator.ts';
 import { MemoryStore } from '../support/memory-store.ts';
@@ -54,7 +54,7 @@ it.each(SEEDS)('keeps the table equal to the query through the faults of seed %i
     await (edition === 'none'
       ? stores.input.remove(['rows/a.csv'])
       : stores.input.write('rows/a.csv', csvOf(EDITIONS[edition])));
-    const deliver = async (process) => process.clock.sleep(random() * 2000).then(cloud.ring);
+    const deliver = async (process) => process.clock.sleep(random() * 2000).then(cloud.trigger);
     for (let copies = random() < 0.3 ? 2 : 1; copies > 0; copies--)
       scheduler.spawn('event', deliver, { mortal: false });
   };
@@ -109,7 +109,7 @@ it.each(SEEDS)('keeps the table equal to the query through the faults of seed %i
     if (told) {
       scheduler.killRate = 0;
       changesLeft = 0;
-      cloud.ring();
+      cloud.trigger();
       await drain();
     }
 
@@ -119,8 +119,8 @@ it.each(SEEDS)('keeps the table equal to the query through the faults of seed %i
     expect(head, story()).toMatchObject({ state: current === 'none' ? 'waiting' : 'ready', pending: [] });
     expect(latest?.version, story()).toBe(head!.published?.version);
     for (const file of latest?.files ?? []) expect(stores.results.objects.has(file), story()).toBe(true);
-    const { owner, served, rings } = await readLease(control);
-    expect({ owner, served }, story()).toEqual({ owner: undefined, served: rings });
+    const { owner, served, triggers } = await readLease(control);
+    expect({ owner, served }, story()).toEqual({ owner: undefined, served: triggers });
   }
 });
 
@@ -129,7 +129,7 @@ it('gives a reader one whole version when a publication begins between its look 
   const cloud = await simulatedCloud(dynamo, scheduler, { jobs: [JOB], tables: {} }, cache);
   const publish = async (edition, until) => {
     await cloud.stores.input.write('rows/a.csv', csvOf(EDITIONS[edition]));
-    cloud.ring();
+    cloud.trigger();
     while (!until(await scheduler.step()));
   };
   await publish(0, (what) => what === undefined);

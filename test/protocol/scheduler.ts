@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 
-export class Killed extends Error {}
+export class Killed extends Error {
+  override name = 'Killed';
+}
 
 /** Numbers in [0, 1) that depend on the seed alone. */
 export function seeded(seed) {

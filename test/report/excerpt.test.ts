@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, it } from 'vitest';
 import { excerptOf } from '../../cli/report/excerpt.ts';
-import { groupBy } from '../../shared/collections.ts';
+import { groupBy } from '../../shared/base/collections.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import { folderWith } from '../support/program.ts';

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { runReport } from '../../cli/report/run-report.ts';
-import { sum } from '../../shared/collections.ts';
-import { DEFAULT_FUNCTION } from '../../shared/cost/bill.ts';
-import { recordOf } from '../../shared/run/record.ts';
+import { sum } from '../../shared/base/collections.ts';
+import { recordOf } from '../../shared/coordinator/record.ts';
+import { DEFAULT_FUNCTION } from '../../shared/tasks/cost/bill.ts';
 
 const START = Date.UTC(2024, 0, 1);
 

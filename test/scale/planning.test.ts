@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { simulateRun } from '../../bench/simulation/simulate-run.ts';
-import { KB, MB } from '../../shared/sizes.ts';
+import { KB, MB } from '../../shared/base/sizes.ts';
 import { temporaryFolder } from '../support/engine.ts';
 
 /** More than a turn of the split function and all four maps add to an execution's history. */
@@ -17,7 +17,7 @@ it('plans 10,000 files with room for ten times as many', async () => {
   const loads = record.timeline.filter(({ role }) => role === 'load');
   expect(loads.length).toBeLessThan((1.5 * 10_000) / 32);
   expect(most(turns, 'stepBytes')).toBeLessThan(KB);
-  expect(most(turns, 'largestTicketBytes')).toBeLessThan(KB);
+  expect(most(turns, 'largestRefBytes')).toBeLessThan(KB);
   // A map's result has four bytes for each task.
   expect(4 * most(turns, 'largestMap')).toBeLessThan((256 * KB) / 10);
   expect(turns.length * EVENTS_PER_WAVE).toBeLessThan(25_000 / 10);

@@ -5,7 +5,7 @@ import { CreateBucketCommand, S3Client } from '@aws-sdk/client-s3';
 import pLimit from 'p-limit';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { clientConfig } from '../../cli/local/cdk.ts';
-import { MB } from '../../shared/sizes.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import { ObjectChanged, ObjectMissing } from '../../shared/store/object-store.ts';
 import { readBytes } from '../../shared/store/read.ts';

@@ -2,9 +2,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { performAnyTask } from '../../cli/embedded/perform.ts';
-import { DEFAULT_SETTINGS } from '../../shared/settings.ts';
-import { GB } from '../../shared/sizes.ts';
+import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
+import { GB } from '../../shared/base/sizes.ts';
+import { performTask } from '../../shared/engine/perform-task.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import { attempt } from '../../shared/tasks/attempt.ts';
 import { DirectRunner } from '../../shared/tasks/direct-runner.ts';
@@ -23,7 +23,7 @@ export function testEngine({
   folder = temporaryFolder(),
   data = join(folder, 'input'),
   settings = {},
-  perform = performAnyTask,
+  perform = performTask,
   wrapStore = (store) => store,
   memoryBytes = GB,
 } = {}) {

@@ -1,6 +1,6 @@
 import { cachedDataVersionTag } from 'node:v8';
 import { expect, it } from 'vitest';
-import { collectLessOften } from '../../shared/run/heap.ts';
+import { collectLessOften } from '../../shared/tasks/heap.ts';
 
 // The tag is a hash of V8's flags, so it stays the same after one that V8 does not know.
 it('lets the heap of a large function grow, and leaves a small one alone', () => {

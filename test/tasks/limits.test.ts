@@ -2,11 +2,11 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { performAnyTask } from '../../cli/embedded/perform.ts';
-import { Interrupted } from '../../shared/errors.ts';
+import { Interrupted } from '../../shared/base/errors.ts';
+import { MB } from '../../shared/base/sizes.ts';
+import { performTask } from '../../shared/engine/perform-task.ts';
 import { readRows } from '../../shared/exchange/read-rows.ts';
 import { stageRunner } from '../../shared/exchange/run-stage.ts';
-import { MB } from '../../shared/sizes.ts';
 import { findReceipt } from '../../shared/tasks/receipt.ts';
 import { removeAbandonedScratch } from '../../shared/tasks/scratch.ts';
 import { temporaryFolder, testEngine } from '../support/engine.ts';
@@ -36,7 +36,7 @@ describe('a task short of room', () => {
   it.runIf(process.platform === 'linux')('says what to change when the disk is full', async () => {
     const onFullDisk = (task, context) => {
       symlinkSync('/dev/full', join(context.scratch, 'output'));
-      return performAnyTask(task, context);
+      return performTask(task, context);
     };
     const engine = testEngine({ perform: onFullDisk });
     const full = { ...stage('SELECT 1::BIGINT AS n'), partition: { buckets: 2, by: '0' } };

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { announce } from '../../functions/split/announce.ts';
-import { JobFailure } from '../../shared/errors.ts';
-import { work } from '../../shared/run/worker.ts';
+import { JobFailure } from '../../shared/base/errors.ts';
+import { work } from '../../shared/coordinator/worker.ts';
 import { writeEndToEnd } from '../../shared/store/pointer.ts';
 import { readJson } from '../../shared/store/read.ts';
 import { testEngine } from '../support/engine.ts';
@@ -18,10 +18,10 @@ afterEach(() => vi.restoreAllMocks());
 async function worker() {
   const { machine, stores } = testEngine();
   const [pointer] = await writeEndToEnd(stores.work, 'tasks', [{ id: 'task-1', task: { kind: 'query', role: 'map' } }]);
-  const ticket = { ...pointer, run: 'run-1', label: 'takings: scan' };
+  const ref = { ...pointer, run: 'run-1', label: 'takings: scan' };
   const stored = async (prefix) =>
     Promise.all((await stores.work.list(prefix)).map(({ key }) => readJson(stores.work, key)));
-  return { attempt: (perform) => work(ticket, perform, machine), stored };
+  return { attempt: (perform) => work(ref, perform, machine), stored };
 }
 
 describe('a worker', () => {
@@ -45,7 +45,9 @@ describe('a worker', () => {
 
   it('throws anything else, so that it is tried again', async () => {
     const { attempt, stored } = await worker();
-    await expect(attempt(() => Promise.reject(new Error('socket hang up')))).rejects.toThrow('socket hang up');
+    await expect(
+      attempt(() => Promise.reject(Object.assign(new Error('socket hang up'), { code: 'ECONNRESET' }))),
+    ).rejects.toThrow('socket hang up');
     expect(await stored('runs/run-1/')).toEqual([{ message: 'Error: socket hang up', permanent: false }]);
   });
 });

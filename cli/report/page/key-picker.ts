@@ -1,4 +1,4 @@
-import { groupBy } from '../../../shared/collections.ts';
+import { groupBy } from '../../../shared/base/collections.ts';
 import type { AnswerReport, Row } from '../model.ts';
 import { fill, h } from './dom.ts';
 import { shortened } from './format.ts';

@@ -1,4 +1,4 @@
-import { groupBy } from '../../../shared/collections.ts';
+import { groupBy } from '../../../shared/base/collections.ts';
 import { plural, quantity } from '../../output/text.ts';
 import type { JobReport, Report } from '../model.ts';
 import { h, notice } from './dom.ts';

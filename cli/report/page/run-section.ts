@@ -1,5 +1,5 @@
-import { sum } from '../../../shared/collections.ts';
-import { formatSize } from '../../../shared/sizes.ts';
+import { sum } from '../../../shared/base/collections.ts';
+import { formatSize } from '../../../shared/base/sizes.ts';
 import { dollars, plural, quantity } from '../../output/text.ts';
 import type { RecentRun, RunReport } from '../model.ts';
 import { h, notice, scrollingTable } from './dom.ts';

@@ -1,4 +1,4 @@
-import { formatSize } from '../../../shared/sizes.ts';
+import { formatSize } from '../../../shared/base/sizes.ts';
 import { dollars, plural, quantity, stageName } from '../../output/text.ts';
 import type { RunReport, StageReport } from '../model.ts';
 import { fill, h, scrollingTable } from './dom.ts';

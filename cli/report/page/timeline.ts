@@ -1,6 +1,6 @@
 import { plot, rect } from '@observablehq/plot';
-import { sum } from '../../../shared/collections.ts';
-import { formatSize } from '../../../shared/sizes.ts';
+import { sum } from '../../../shared/base/collections.ts';
+import { formatSize } from '../../../shared/base/sizes.ts';
 import type { Role } from '../../../shared/tasks/task.ts';
 import { plural, quantity, stageName } from '../../output/text.ts';
 import type { RunReport, TaskBar } from '../model.ts';

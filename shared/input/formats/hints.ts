@@ -1,4 +1,4 @@
-import type { TableDeclaration } from '../../catalog/table-schema.ts';
+import type { TableDeclaration } from '../declaration/schema.ts';
 
 /** The part of a table file that a probe needs, so that an edit to the rest leaves probes cached. */
 export interface Hints

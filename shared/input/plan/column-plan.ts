@@ -1,13 +1,14 @@
-import { canonicalType } from '../../catalog/table-types.ts';
 import type { Column } from '../../sql/column.ts';
-import type { Field, Recipe } from '../load/recipe.ts';
-import { fold, type Sheet } from '../sheet.ts';
+import type { Field, Recipe } from '../convert/recipe.ts';
+import type { DataFile } from '../data-file.ts';
+import { canonicalType } from '../declaration/canonical-type.ts';
+import { fold } from '../names.ts';
 import { commonType, isLossless } from '../values/common-type.ts';
 import { type Evidence, inferType, inStyle, intendedType, merge, shapeOf } from '../values/evidence.ts';
 import { familyOf, NO_TYPE, type Reading, scaleOf } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
-import type { Knowledge } from './knowledge.ts';
-import { bind, type Found, foldersOf } from './origins.ts';
+import { bind, type Found, foldersOf } from './bind-column.ts';
+import type { Inference } from './inference.ts';
 import type { Resolved } from './styles.ts';
 import { declarationOf, isOpen, type Table } from './table.ts';
 
@@ -16,13 +17,13 @@ export interface ColumnPlan extends Column {
   readonly isUntyped: boolean;
 }
 
-export function columnNames(table: Table, sheets: readonly Sheet[]): string[] {
+export function columnNames(table: Table, files: readonly DataFile[]): string[] {
   const { columns = {}, names, format } = table.declaration;
   const declared = Object.keys(columns);
   if (!isOpen(table)) return declared;
-  const fields = [...new Set(sheets.map((sheet) => sheet.names))].flat().map((name) => name.trim() || 'column');
-  const folders = sheets.flatMap((sheet) => foldersOf(sheet).map(([name]) => name));
-  const expected = sheets.length > 0 ? [] : (names ?? (format === 'text' ? ['line'] : []));
+  const fields = [...new Set(files.map((file) => file.names))].flat().map((name) => name.trim() || 'column');
+  const folders = files.flatMap((file) => foldersOf(file).map(([name]) => name));
+  const expected = files.length > 0 ? [] : (names ?? (format === 'text' ? ['line'] : []));
   // A declared column takes the place of the field that has its name.
   const spelling = new Map(declared.map((name) => [fold(name), name]));
   const all = new Map<string, string>();
@@ -32,18 +33,18 @@ export function columnNames(table: Table, sheets: readonly Sheet[]): string[] {
   return [...all.values()];
 }
 
-export function planColumn({ table, kinds, styles, settled }: Knowledge, name: string): ColumnPlan {
+export function planColumn({ table, kinds, styles, fullyRead }: Inference, name: string): ColumnPlan {
   const declared = declarationOf(table, name);
   if (declared) return { name, type: canonicalType(declared.type), isUntyped: false };
   let evidence: Evidence = 0;
   const stored = new Set<string>();
-  for (const sheet of kinds) {
-    const binding = bind(table, sheet, name);
+  for (const file of kinds) {
+    const binding = bind(table, file, name);
     if (!binding || !('found' in binding)) continue;
     const { found } = binding;
-    if (found.origin.type) stored.add(found.origin.type.replace('"NULL"', NO_TYPE));
+    if (found.sourceColumn.type) stored.add(found.sourceColumn.type.replace('"NULL"', NO_TYPE));
     else if (found.evidence !== 0)
-      evidence = merge(evidence, styled(found, styles.of(sheet, found), settled.has(sheet)));
+      evidence = merge(evidence, styled(found, styles.of(file, found), fullyRead.has(file)));
   }
   const type = [...stored].reduce(
     (a, b) => (a === NO_TYPE || b === NO_TYPE ? (a === NO_TYPE ? b : a) : commonType(a, b)),
@@ -53,15 +54,15 @@ export function planColumn({ table, kinds, styles, settled }: Knowledge, name: s
 }
 
 /** `isWatched` asks a load to look at values that it keeps as text. */
-export function recipeOf(knowledge: Knowledge, sheet: Sheet, { name, type }: Column, isWatched: boolean): Recipe {
-  const { table, styles, settled } = knowledge;
-  const binding = bind(table, sheet, name);
+export function recipeOf(inference: Inference, file: DataFile, { name, type }: Column, isWatched: boolean): Recipe {
+  const { table, styles, fullyRead } = inference;
+  const binding = bind(table, file, name);
   if (!binding) return { name, type };
   const declared = declarationOf(table, name);
   const nulls = [...(table.declaration.nulls ?? []), ...(declared?.nulls ?? [])];
   const field = (found: Found, reading: Reading): Field => {
-    const { origin } = found;
-    const stored = origin.type;
+    const { sourceColumn } = found;
+    const stored = sourceColumn.type;
     if (
       stored &&
       stored !== 'VARCHAR' &&
@@ -69,15 +70,16 @@ export function recipeOf(knowledge: Knowledge, sheet: Sheet, { name, type }: Col
       !reading.format &&
       !nulls.some(hasDigit)
     ) {
-      return { ...origin, reading: { type: reading.type, isNative: true } };
+      return { ...sourceColumn, reading: { type: reading.type, isNative: true } };
     }
     const family = familyOf(reading);
-    const { decimal, order } = family === 'text' ? ({} as Resolved) : styles.of(sheet, found);
+    const { decimal, order } = family === 'text' ? ({} as Resolved) : styles.of(file, found);
     return {
-      ...origin,
+      ...sourceColumn,
       reading: {
         ...reading,
-        isFirm: family !== 'text' && (reading.isFirm || stored !== undefined || origin.isFolder) ? true : undefined,
+        isFirm:
+          family !== 'text' && (reading.isFirm || stored !== undefined || sourceColumn.isFolder) ? true : undefined,
         refusesRounding: (family === 'float' && stored !== undefined && !declared) || undefined,
         nulls: nulls.length > 0 ? nulls : undefined,
         decimal: decimal === ',' && (family === 'exact' || family === 'float') ? decimal : undefined,
@@ -86,18 +88,18 @@ export function recipeOf(knowledge: Knowledge, sheet: Sheet, { name, type }: Col
     };
   };
   if ('found' in binding) {
-    const watched = (isWatched && type === 'VARCHAR' && !binding.found.origin.type) || undefined;
+    const watched = (isWatched && type === 'VARCHAR' && !binding.found.sourceColumn.type) || undefined;
     return {
       name,
       type,
       field: field(binding.found, { type, format: declared?.format, isFirm: declared && true, isWatched: watched }),
     };
   }
-  const evidenceOf = (found: Found): Evidence => styled(found, styles.of(sheet, found), settled.has(sheet));
-  const inferred = (found: Found): Reading => ({ type: found.origin.type ?? inferType(evidenceOf(found)) });
+  const evidenceOf = (found: Found): Evidence => styled(found, styles.of(file, found), fullyRead.has(file));
+  const inferred = (found: Found): Reading => ({ type: found.sourceColumn.type ?? inferType(evidenceOf(found)) });
   const intended = (found: Found): Reading => {
     const reading = inferred(found);
-    return reading.type === 'VARCHAR' && !found.origin.type
+    return reading.type === 'VARCHAR' && !found.sourceColumn.type
       ? { type: intendedType(shapeOf(evidenceOf(found))), isFirm: true }
       : reading;
   };
@@ -117,8 +119,8 @@ export function matters(doubt: Resolved['doubt'], reading: Pick<Reading, 'type' 
   return doubt === 'decimal' && (family === 'float' || scaleOf(reading.type) > 0);
 }
 
-function styled({ evidence }: Found, style: Resolved, isSettled: boolean): Evidence {
-  return inStyle(style.doubt && isSettled ? shapeOf(evidence) | Shape.LOOSE : evidence, style);
+function styled({ evidence }: Found, style: Resolved, isFullyRead: boolean): Evidence {
+  return inStyle(style.doubt && isFullyRead ? shapeOf(evidence) | Shape.LOOSE : evidence, style);
 }
 
 function hasDigit(word: string): boolean {

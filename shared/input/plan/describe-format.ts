@@ -1,28 +1,13 @@
-import { UTF8 } from '../bytes/encoding.ts';
-import type { Sheet } from '../sheet.ts';
-
-const FORMATS = {
-  csv: 'CSV',
-  jsonl: 'JSON Lines',
-  text: 'text lines',
-  'key-value': 'key-value records',
-  parquet: 'Parquet',
-};
-const DELIMITERS: Readonly<Record<string, string>> = { ',': 'commas', '\t': 'tabs', ';': 'semicolons', '|': 'bars' };
+import type { DataFile } from '../data-file.ts';
+import { formatOf } from '../formats/formats.ts';
 
 /** For people: `zip, CSV, semicolons, windows-1252`. */
-export function describeFormat(sheets: readonly Sheet[]): string {
-  const descriptions = new Set(sheets.map(describeSheet));
-  return `${[...descriptions].join('; ') || 'empty'}${sheets.length > 1 ? ` (${sheets.length} members)` : ''}`;
+export function describeFormat(files: readonly DataFile[]): string {
+  const descriptions = new Set(files.map(describeFile));
+  return `${[...descriptions].join('; ') || 'empty'}${files.length > 1 ? ` (${files.length} members)` : ''}`;
 }
 
-function describeSheet({ source, layout, isUnnamed }: Sheet): string {
-  const words = [source.member && 'zip', source.compression, FORMATS[layout.format]];
-  if (layout.format === 'csv') {
-    words.push(DELIMITERS[layout.delimiter] ?? JSON.stringify(layout.delimiter));
-    if (isUnnamed || layout.skipLines === 0) words.push('no header');
-    if (layout.escape) words.push(`quotes escaped by ${layout.escape}`);
-  }
-  if (layout.format !== 'parquet' && layout.encoding !== UTF8) words.push(layout.encoding);
-  return words.filter(Boolean).join(', ');
+function describeFile(file: DataFile): string {
+  const { source, layout } = file;
+  return [source.member && 'zip', source.compression, ...formatOf(layout).describe(file)].filter(Boolean).join(', ');
 }

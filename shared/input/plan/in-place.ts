@@ -1,35 +1,36 @@
 import type { Bounds, TablePart } from '../../exchange/dataset.ts';
+import { fileColumn } from '../../exchange/parquet/local-file.ts';
 import { literal } from '../../sql/quote.ts';
 import type { RunContext } from '../../tasks/task.ts';
-import type { Field, Recipe } from '../load/recipe.ts';
-import { fileColumn } from '../parquet/local-file.ts';
-import type { FileSlice, SliceTask } from '../parquet/slice-task.ts';
-import { LOADER_VERSION, type Sheet } from '../sheet.ts';
+import type { Field, Recipe } from '../convert/recipe.ts';
+import { type DataFile, LOADER_VERSION } from '../data-file.ts';
+import { formatOf } from '../formats/formats.ts';
+import type { FileSlice, SliceTask } from '../formats/parquet/slice-task.ts';
 import { valueSql } from '../values/reading.ts';
 import { respell, spell } from '../values/spell.ts';
 import { stableBatches } from './batches.ts';
-import { foldersOf } from './origins.ts';
+import { foldersOf } from './bind-column.ts';
 
 export interface Planned {
-  readonly sheet: Sheet;
+  readonly file: DataFile;
   readonly recipes: readonly Recipe[];
 }
 
 /** Parquet needs no load where no conversion can fail. */
-export function canReadInPlace({ sheet, recipes }: Planned): boolean {
+export function canReadInPlace({ file, recipes }: Planned): boolean {
   const isSafe = (field: Field): boolean =>
     field.isFolder
-      ? folderValue(sheet, field) !== undefined
+      ? folderValue(file, field) !== undefined
       : field.reading.isNative || field.reading.type === 'VARCHAR';
   return (
-    sheet.layout.format === 'parquet' &&
+    Boolean(formatOf(file.layout).isReadInPlace) &&
     recipes.every(({ field, expression }) => !expression && (!field || isSafe(field)))
   );
 }
 
 /** A folder's value as text that casts to its column's type, or undefined if it does not fit. */
-export function folderValue(sheet: Sheet, { name, reading }: Field): string | null | undefined {
-  const value = foldersOf(sheet).find(([other]) => other === name)?.[1] ?? null;
+export function folderValue(file: DataFile, { name, reading }: Field): string | null | undefined {
+  const value = foldersOf(file).find(([other]) => other === name)?.[1] ?? null;
   if (value === null || reading.nulls?.includes(value)) return null;
   return reading.type === 'VARCHAR' ? value : respell(value, spell(value), reading);
 }
@@ -37,36 +38,36 @@ export function folderValue(sheet: Sheet, { name, reading }: Field): string | nu
 /** Each file's parts, or why it has none. */
 export async function partsInPlace(
   label: string,
-  files: readonly Planned[],
+  planned: readonly Planned[],
   { tasks, settings }: RunContext,
 ): Promise<(TablePart[] | string)[]> {
-  if (files.length === 0) return [];
-  const slicing = stableBatches(files, 32, ({ sheet }) => sheet.source.key).map(
+  if (planned.length === 0) return [];
+  const slicing = stableBatches(planned, 32, ({ file }) => file.source.key).map(
     (batch): SliceTask => ({
       kind: 'slice-parquet',
       role: 'probe',
       version: LOADER_VERSION,
-      files: batch.map(({ sheet, recipes }) => ({
-        source: sheet.source,
+      files: batch.map(({ file, recipes }) => ({
+        source: file.source,
         columns: stored(recipes).map(({ field }) => field.name),
       })),
       splitSize: settings.splitSize,
     }),
   );
   const results = (await tasks.run(label, slicing)).flat(1);
-  return files.map((file, at) => {
+  return planned.map((one, at) => {
     const slices = results[at] ?? [];
-    return typeof slices === 'string' ? slices : slices.map((slice) => partOf(file, slice, slices.length === 1));
+    return typeof slices === 'string' ? slices : slices.map((slice) => partOf(one, slice, slices.length === 1));
   });
 }
 
-function partOf({ sheet, recipes }: Planned, slice: FileSlice, isWhole: boolean): TablePart {
-  const { key, etag, size } = sheet.source;
+function partOf({ file, recipes }: Planned, slice: FileSlice, isWhole: boolean): TablePart {
+  const { key, etag, size } = file.source;
   const read = stored(recipes);
   const columns = recipes.map((recipe): [string, string, Bounds | null | undefined] => {
     const { name, type, field } = recipe;
     if (!field || field.isFolder) {
-      const value = (field && folderValue(sheet, field)) ?? null;
+      const value = (field && folderValue(file, field)) ?? null;
       return [name, value === null ? 'NULL' : literal(value), { min: value, max: value, hasNull: value === null }];
     }
     const keepsOrder = !field.reading.nulls && (type !== 'VARCHAR' || field.type === type);
@@ -82,7 +83,7 @@ function partOf({ sheet, recipes }: Planned, slice: FileSlice, isWhole: boolean)
     store: 'input',
     key,
     etag,
-    origins: [{ object: key, firstRow: slice.firstRow + 1, rows: slice.rows }],
+    lineage: [{ object: key, firstRow: slice.firstRow + 1, rows: slice.rows }],
     rows: slice.rows,
     bytes: slice.bytes,
     select: Object.fromEntries(columns.map(([name, sql]) => [name, sql])),

@@ -1,12 +1,13 @@
-import { sum } from '../../collections.ts';
-import { didYouMean } from '../../nearest.ts';
-import { explain } from '../limits.ts';
-import { nameOf, type Sheet } from '../sheet.ts';
+import { sum } from '../../base/collections.ts';
+import { didYouMean } from '../../base/nearest.ts';
+import { explain } from '../../base/unreadable.ts';
+import { type DataFile, nameOf } from '../data-file.ts';
+import { formatOf } from '../formats/formats.ts';
+import { bind } from './bind-column.ts';
 import { matters } from './column-plan.ts';
 import type { Planned } from './in-place.ts';
-import { isEmpty, type Knowledge } from './knowledge.ts';
+import { type Inference, isEmpty } from './inference.ts';
 import type { Placed } from './learn.ts';
-import { bind } from './origins.ts';
 import { declarationOf } from './table.ts';
 
 /** Fails the jobs that read the column, or with no column, all that read the table. */
@@ -26,8 +27,8 @@ export const DOUBTS = {
 } as const;
 
 /** The first problem of each column and of the table as a whole, in the order of the files. */
-export function problemsOf(knowledge: Knowledge, outcomes: readonly Outcome[]): Problem[] {
-  const { name, declaration } = knowledge.table;
+export function problemsOf(inference: Inference, outcomes: readonly Outcome[]): Problem[] {
+  const { name, declaration } = inference.table;
   const limit = declaration.skip_bad_rows ?? 0;
   const problems = new Map<string | undefined, string>();
   const add = (column: string | undefined, message: () => string): void => {
@@ -41,17 +42,18 @@ export function problemsOf(knowledge: Knowledge, outcomes: readonly Outcome[]): 
       (fault) => (fault.column === column ? fault.count : 0),
     );
 
-  const checked = new Set<Sheet>();
+  const checked = new Set<DataFile>();
   for (const outcome of outcomes) {
-    const { sheet, placed } = outcome;
-    const file = nameOf(sheet.source);
-    const complaints = checked.has(knowledge.kindOf(sheet)) ? [] : columnComplaints(knowledge, outcome);
-    checked.add(knowledge.kindOf(sheet));
-    for (const [column, complaint] of complaints) add(column, () => `${file} ${complaint()} in ${name}.table.yaml.`);
+    const { file, placed } = outcome;
+    const fileName = nameOf(file.source);
+    const complaints = checked.has(inference.kindOf(file)) ? [] : columnComplaints(inference, outcome);
+    checked.add(inference.kindOf(file));
+    for (const [column, complaint] of complaints)
+      add(column, () => `${fileName} ${complaint()} in ${name}.table.yaml.`);
     for (const { report, linesBefore } of placed) {
       for (const { line, column, reason } of report.faults.toSorted((a, b) => a.line - b.line)) {
-        const where = `${file}, ${unitOf(sheet)} ${linesBefore + line}${column === undefined ? '' : `, column ${column}`}`;
-        if (line === 0) add(column, () => `${file}, column ${column}: ${reason}`);
+        const where = `${fileName}, ${formatOf(file.layout).unit} ${linesBefore + line}${column === undefined ? '' : `, column ${column}`}`;
+        if (line === 0) add(column, () => `${fileName}, column ${column}: ${reason}`);
         else if (limit === 0) {
           add(
             column,
@@ -69,35 +71,31 @@ export function problemsOf(knowledge: Knowledge, outcomes: readonly Outcome[]): 
       const { message, line } = report.failure ?? {};
       // A corrupt archive also makes bad rows, which are not the cause.
       if (message && line === undefined) problems.delete(undefined);
-      if (message) add(undefined, () => explain(file, { message, line: line && linesBefore + line }));
+      if (message) add(undefined, () => explain(fileName, { message, line: line && linesBefore + line }));
     }
   }
   return [...problems].map(([column, message]) => ({ column, message }));
 }
 
-function unitOf({ layout }: Sheet): string {
-  return layout.format === 'parquet' ? 'row' : 'line';
-}
-
 function* columnComplaints(
-  { table, styles }: Knowledge,
-  { sheet, recipes }: Outcome,
+  { table, styles }: Inference,
+  { file, recipes }: Outcome,
 ): Generator<[string, () => string]> {
   for (const { name, type, field, expression } of recipes) {
     const declared = declarationOf(table, name);
     if (!declared) continue;
-    if (!field && !expression && !declared.optional && !isEmpty(sheet)) {
+    if (!field && !expression && !declared.optional && !isEmpty(file)) {
       const sources = declared.from ? ` (looked for ${declared.from.join('; ')})` : '';
       const hint = (): string =>
-        sheet.isUnnamed ? ' It seems to have no header; `names` can stand in for one.' : didYouMean(name, sheet.names);
+        file.isUnnamed ? ' It seems to have no header; `names` can stand in for one.' : didYouMean(name, file.names);
       yield [
         name,
         () =>
           `has no column ${name}${sources}.${hint()} Add a source to its \`from\`, or declare it \`optional: true\``,
       ];
     }
-    const binding = field && bind(table, sheet, name);
-    const doubt = binding && 'found' in binding ? styles.of(sheet, binding.found).doubt : undefined;
+    const binding = field && bind(table, file, name);
+    const doubt = binding && 'found' in binding ? styles.of(file, binding.found).doubt : undefined;
     if (doubt && matters(doubt, { type, format: declared.format }))
       yield [name, () => `(column ${name}) ${DOUBTS[doubt]}`];
   }

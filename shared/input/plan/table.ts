@@ -1,8 +1,6 @@
-import { columnsRead } from '../../catalog/table-expression.ts';
-import type { ColumnDeclaration, TableDeclaration } from '../../catalog/table-schema.ts';
 import { withDatabase } from '../../sql/database.ts';
-import type { Hints } from '../formats/hints.ts';
-import { foldLoosely } from '../sheet.ts';
+import { columnsRead } from '../declaration/expression.ts';
+import type { ColumnDeclaration, TableDeclaration } from '../declaration/schema.ts';
 
 /** A table's declaration, with what DuckDB's parser makes of it. */
 export interface Table {
@@ -34,17 +32,4 @@ export function declarationOf({ declaration: { columns = {} } }: Table, column: 
 /** Whether the files have a say in which columns there are. */
 export function isOpen({ declaration }: Table): boolean {
   return !declaration.columns || declaration.other_columns === true;
-}
-
-export function hintsOf({ declaration, expressions }: Table): Hints {
-  const { format, encoding, delimiter, quote, trim, skip_lines, header, names, first_key, last_key, nulls } =
-    declaration;
-  const entries = Object.entries(declaration.columns ?? {}).flatMap(([name, { from = [] }]) => [name, ...from]);
-  const known = [...(names ?? []), ...entries, ...[...expressions.values()].flat()].map(foldLoosely);
-  return {
-    ...{ format, encoding, delimiter, quote, escape: declaration.escape, trim },
-    ...{ skip_lines, header, names, first_key, last_key, nulls },
-    columns: declaration.columns && !declaration.other_columns ? Object.keys(declaration.columns) : undefined,
-    known: [...new Set(known)].filter(Boolean).sort(),
-  };
 }

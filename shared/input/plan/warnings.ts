@@ -1,12 +1,13 @@
-import { groupBy, sum } from '../../collections.ts';
+import { groupBy, sum } from '../../base/collections.ts';
 import type { Column } from '../../sql/column.ts';
-import type { Report } from '../load/report.ts';
-import { fold, nameOf, quoted, type Sheet } from '../sheet.ts';
+import type { Report } from '../convert/report.ts';
+import { type DataFile, nameOf } from '../data-file.ts';
+import { fold, quoted } from '../names.ts';
 import { inferType, shapeOf } from '../values/evidence.ts';
 import { familyOf, NO_TYPE } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
-import type { Knowledge } from './knowledge.ts';
-import { bind, type Found } from './origins.ts';
+import { bind, type Found } from './bind-column.ts';
+import type { Inference } from './inference.ts';
 import { DOUBTS, type Outcome } from './problems.ts';
 import { delimiterOf } from './styles.ts';
 import { declarationOf, isOpen } from './table.ts';
@@ -20,16 +21,16 @@ const ODDITIES: Readonly<Record<keyof Report['oddities'], readonly [one: string,
 const MOST_LISTED = 5;
 
 /** What the probes decided that a user may want to check. */
-export function surveyWarnings({ table, sheets }: Pick<Knowledge, 'table' | 'sheets'>): string[] {
+export function probeWarnings({ table, files }: Pick<Inference, 'table' | 'files'>): string[] {
   const unnamed =
     'seems to have no header, so its columns are column0, column1 and so on. Declare `names`, or `header: true`.';
-  const notes = sheets.flatMap((sheet) =>
-    [...sheet.warnings, ...(sheet.isUnnamed ? [unnamed] : [])].map((note) => ({ sheet, note })),
+  const notes = files.flatMap((file) =>
+    [...file.warnings, ...(file.isUnnamed ? [unnamed] : [])].map((note) => ({ file, note })),
   );
   const warnings = [...groupBy(notes, ({ note }) => note.replace(/".*"|[\d,]+ lines?/s, ''))].map(
-    ([, alike]) => `${filesOf(alike.map(({ sheet }) => sheet))} ${alike[0]?.note}`,
+    ([, alike]) => `${filesOf(alike.map(({ file }) => file))} ${alike[0]?.note}`,
   );
-  const distinct = [...new Set(sheets.map(({ names }) => names))];
+  const distinct = [...new Set(files.map(({ names }) => names))];
   const lists = distinct.map((names) => new Set(names.map(fold)));
   const all = new Map(distinct.flat().map((name) => [fold(name), name]));
   const partial = [...all].filter(([key]) => lists.some((names) => !names.has(key))).map(([, name]) => name);
@@ -44,11 +45,11 @@ export function surveyWarnings({ table, sheets }: Pick<Knowledge, 'table' | 'she
 
 export function rowWarnings(outcomes: readonly Outcome[]): string[] {
   return Object.entries(ODDITIES).flatMap(([kind, [one, many]]) => {
-    const found = outcomes.flatMap(({ sheet, placed }) =>
+    const found = outcomes.flatMap(({ file, placed }) =>
       placed.flatMap(({ report, linesBefore }) => {
         const oddity = report.oddities[kind as keyof typeof ODDITIES];
         return oddity
-          ? [{ count: oddity.count, where: `${nameOf(sheet.source)}, line ${linesBefore + oddity.line}` }]
+          ? [{ count: oddity.count, where: `${nameOf(file.source)}, line ${linesBefore + oddity.line}` }]
           : [];
       }),
     );
@@ -59,41 +60,46 @@ export function rowWarnings(outcomes: readonly Outcome[]): string[] {
 }
 
 /** Why a column is text where it might not be, and which of its values took a guess. */
-export function columnWarnings(knowledge: Knowledge, sheets: readonly Sheet[], columns: readonly Column[]): string[] {
-  const kinds = groupBy(sheets, knowledge.kindOf);
-  return columns.flatMap((column) => warningsOf(knowledge, kinds, column));
+export function columnWarnings(inference: Inference, files: readonly DataFile[], columns: readonly Column[]): string[] {
+  const kinds = groupBy(files, inference.kindOf);
+  return columns.flatMap((column) => warningsOf(inference, kinds, column));
 }
 
-function warningsOf(knowledge: Knowledge, kinds: ReadonlyMap<Sheet, readonly Sheet[]>, column: Column): string[] {
-  const notes: { note: string; sheets: readonly Sheet[] }[] = [];
+function warningsOf(inference: Inference, kinds: ReadonlyMap<DataFile, readonly DataFile[]>, column: Column): string[] {
+  const notes: { note: string; files: readonly DataFile[] }[] = [];
   const types = new Set<string>();
   let outlier: string | undefined;
-  for (const [kind, sheets] of kinds) {
-    const binding = bind(knowledge.table, kind, column.name);
+  for (const [kind, files] of kinds) {
+    const binding = bind(inference.table, kind, column.name);
     if (!binding || !('found' in binding)) continue;
-    const { origin, evidence } = binding.found;
-    const note = noteOf(knowledge, kind, binding.found, column);
-    if (note) notes.push({ note, sheets });
-    types.add(origin.type ?? inferType(evidence));
-    for (const { outliers, source } of column.type === 'VARCHAR' && !outlier ? sheets : []) {
-      const first = outliers?.findLast(({ name }) => name === origin.name);
+    const { sourceColumn, evidence } = binding.found;
+    const note = noteOf(inference, kind, binding.found, column);
+    if (note) notes.push({ note, files });
+    types.add(sourceColumn.type ?? inferType(evidence));
+    for (const { outliers, source } of column.type === 'VARCHAR' && !outlier ? files : []) {
+      const first = outliers?.findLast(({ name }) => name === sourceColumn.name);
       if (first) outlier ??= `${quoted(first.value)} at ${nameOf(source)}, line ${first.line}`;
     }
   }
   const warnings = [...groupBy(notes, ({ note }) => note)].map(
-    ([note, alike]) => `${filesOf(alike.flatMap(({ sheets }) => sheets))} (column ${column.name}) ${note}.`,
+    ([note, alike]) => `${filesOf(alike.flatMap(({ files }) => files))} (column ${column.name}) ${note}.`,
   );
-  if (column.type !== 'VARCHAR' || declarationOf(knowledge.table, column.name) || notes.length > 0) return warnings;
+  if (column.type !== 'VARCHAR' || declarationOf(inference.table, column.name) || notes.length > 0) return warnings;
   types.delete(NO_TYPE);
-  const name = `${knowledge.table.name}.${column.name}`;
+  const name = `${inference.table.name}.${column.name}`;
   if (outlier) return [`${name} is text because of ${outlier}.`];
   return types.size > 1 ? [`${name} is text because its files have different types: ${[...types].join(', ')}.`] : [];
 }
 
-function noteOf({ table, styles }: Knowledge, sheet: Sheet, found: Found, { name, type }: Column): string | undefined {
+function noteOf(
+  { table, styles }: Inference,
+  file: DataFile,
+  found: Found,
+  { name, type }: Column,
+): string | undefined {
   const shape = shapeOf(found.evidence);
   if (shape === 0 || shape & Shape.TEXT) return undefined;
-  const { doubt, decimal } = styles.of(sheet, found);
+  const { doubt, decimal } = styles.of(file, found);
   const family = familyOf({ type });
   if (family === 'text' && shape & Shape.DECORATED && !declarationOf(table, name)) {
     return 'was kept as text, since it has numbers written like $5, 5% or (5). A table file can convert it, by `type` or `from`';
@@ -110,15 +116,15 @@ function noteOf({ table, styles }: Knowledge, sheet: Sheet, found: Found, { name
   }
   if (table.declaration.decimal || (family !== 'exact' && family !== 'float')) return undefined;
   const isUnproven = shape & Shape.POINT_OR_THOUSANDS && !(shape & (Shape.POINT | Shape.COMMA));
-  if (isUnproven && (decimal === ',' || (!decimal && delimiterOf(sheet) === ';'))) {
+  if (isUnproven && (decimal === ',' || (!decimal && delimiterOf(file) === ';'))) {
     return `has numbers such as 1.234, read as ${decimal === ',' ? 'thousands' : 'fractions'}. If that is wrong, declare \`decimal\``;
   }
-  return decimal === ',' && delimiterOf(sheet) === ','
+  return decimal === ',' && delimiterOf(file) === ','
     ? 'was read with a decimal comma. If that is wrong, declare `type: text`'
     : undefined;
 }
 
-function filesOf(sheets: readonly Sheet[]): string {
-  const first = sheets[0] ? nameOf(sheets[0].source) : '';
-  return sheets.length > 1 ? `${first}, like ${sheets.length - 1} more,` : first;
+function filesOf(files: readonly DataFile[]): string {
+  const first = files[0] ? nameOf(files[0].source) : '';
+  return files.length > 1 ? `${first}, like ${files.length - 1} more,` : first;
 }

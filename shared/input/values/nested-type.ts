@@ -1,4 +1,4 @@
-import { canonicalType } from '../../catalog/table-types.ts';
+import { canonicalType } from '../declaration/canonical-type.ts';
 
 /** The outer level of a list, struct or map type. */
 export type Nesting =

@@ -1,0 +1,28 @@
+import type { Settings } from '../base/settings.ts';
+
+/** The one environment variable through which the stack configures its functions, as JSON. */
+export const DEPLOYMENT_VARIABLE = 'PINTAIL_DEPLOYMENT';
+
+/** The jobs and tables, as JSON beside the split function's bundle. */
+export const CATALOG_FILE = 'catalog.json';
+
+export interface Deployment {
+  readonly inputBucket: string;
+  readonly workBucket: string;
+  readonly resultsBucket: string;
+  readonly resultsTable: string;
+  readonly controlTable: string;
+  readonly settings: Settings;
+  /** How long the bucket must be quiet before a run starts. */
+  readonly quietSeconds: number;
+  /** After how many days the work bucket expires an object. At least 3. */
+  readonly retentionDays: number;
+  /** More tasks than this wait for the next wave. */
+  readonly maxWaveTasks: number;
+  /** A result with more rows than this is refused before the first write. */
+  readonly maxItems: number;
+  /** A run that is estimated to cost more is refused, and one that does is stopped. */
+  readonly maxDollars?: number;
+  readonly diskMb: number;
+  readonly architecture: 'arm64' | 'x86_64';
+}

@@ -1,0 +1,23 @@
+import { performQuery, type QueryTask } from '../exchange/query-task.ts';
+import { regroup } from '../exchange/regroup.ts';
+import type { RegroupTask } from '../exchange/regroup-task.ts';
+import { type InputTask, performInputTask } from '../input/perform-input-task.ts';
+import type { CodeTask } from '../mapreduce/code-task.ts';
+import { mapRows } from '../mapreduce/map-rows.ts';
+import { reduceGroups } from '../mapreduce/reduce-groups.ts';
+import type { Perform } from '../tasks/attempt.ts';
+
+/** Does any task but those that publish. The functions and the embedded runner all run this. */
+export const performTask: Perform = (anyTask, context) => {
+  const task = anyTask as QueryTask | RegroupTask | CodeTask | InputTask;
+  switch (task.kind) {
+    case 'query':
+      return performQuery(task, context);
+    case 'regroup':
+      return regroup(task, context);
+    case 'code':
+      return task.role === 'map' ? mapRows(task, context) : reduceGroups(task, context);
+    default:
+      return performInputTask(task, context);
+  }
+};

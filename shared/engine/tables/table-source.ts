@@ -1,0 +1,56 @@
+import type { Dataset } from '../../exchange/dataset.ts';
+import type { TableDeclaration } from '../../input/declaration/schema.ts';
+import type { LoadedTable } from '../../input/load-table.ts';
+import type { Column } from '../../sql/column.ts';
+import type { StoredObject } from '../../store/object-store.ts';
+import type { Work } from '../../tasks/cost/bill.ts';
+import type { RunContext } from '../../tasks/task.ts';
+
+/** All that the engine knows of a table, whatever it is stored as. */
+export interface TableSource {
+  /** Changes whenever the rows may have. It costs no request. */
+  readonly fingerprint: string;
+  /** Finds the columns and files, without reading the rows. */
+  open(context: RunContext): Promise<OpenTable>;
+}
+
+export interface OpenTable {
+  readonly name: string;
+  /** An inferred type may still change when the table is loaded. */
+  readonly columns: readonly Column[];
+  /** The columns that have one value in each file, so that a filter on them can skip files. */
+  readonly partitionColumns: readonly Column[];
+  readonly files: readonly TableFile[];
+  /** A load gives these again, along with its own. */
+  readonly warnings: readonly string[];
+  /** What a load would give, with nothing behind the parts, and what it would take. */
+  estimate(selection: Selection): { readonly dataset: Dataset; readonly work: Work };
+  load(selection: Selection, context: RunContext): Promise<LoadedTable>;
+}
+
+export interface TableFile {
+  readonly key: string;
+  readonly size: number;
+  /** By partition column, text that casts to its type. */
+  readonly partition: Readonly<Record<string, string | null>>;
+  /** For people: `gzip, CSV, semicolons`. */
+  readonly format: string;
+  /** Why it cannot be read. */
+  readonly problem?: string;
+}
+
+export interface Selection {
+  readonly columns: readonly string[];
+  /** The files to read, unless that is all of them. */
+  readonly keys?: readonly string[];
+}
+
+/** What the listing of the input and the jobs folder say of a table. */
+export interface ListedTable {
+  readonly name: string;
+  readonly declaration?: TableDeclaration;
+  readonly objects: readonly StoredObject[];
+}
+
+/** Gives a source for a table that is of its kind. */
+export type TableKind = (table: ListedTable) => TableSource | undefined;

@@ -1,0 +1,113 @@
+import { randomUUID } from 'node:crypto';
+import { open } from 'node:fs/promises';
+import { join } from 'node:path';
+import pLimit from 'p-limit';
+import { messageOf } from '../../base/errors.ts';
+import { KB, MB } from '../../base/sizes.ts';
+import { Unreadable } from '../../base/unreadable.ts';
+import { withDatabase } from '../../sql/database.ts';
+import { identifier, literal } from '../../sql/quote.ts';
+import type { ByteRange, ObjectStore, StoredObject } from '../../store/object-store.ts';
+import { readBytes } from '../../store/read.ts';
+import { together } from '../../tasks/together.ts';
+import { columnChunks } from './column-chunks.ts';
+
+const TAIL_BYTES = 64 * KB;
+const LARGEST_FOOTER = 256 * MB;
+/** Reading through a gap this small costs less than another request. */
+const GAP_BYTES = 16 * KB;
+const REQUESTS_AT_ONCE = 8;
+
+/** Which rows and columns of a Parquet file are wanted. Without `rows`, all of them. */
+export interface Wanted {
+  readonly columns: readonly string[];
+  readonly rows?: ByteRange;
+}
+
+/** DuckDB would take a path with these characters for a pattern. */
+export function pathInPlace(store: ObjectStore, key: string): string | undefined {
+  const path = store.localPath?.(key);
+  return path && !/[*?[\\]/.test(path) ? path : undefined;
+}
+
+/**
+ * A path at which DuckDB can read the footer and what is wanted: the object itself if it is on this machine,
+ * or else a sparse file of its size that holds only those bytes.
+ */
+export async function localFile(
+  store: ObjectStore,
+  object: StoredObject,
+  scratch: string,
+  wanted?: Wanted,
+): Promise<string> {
+  const { key, etag, size } = object;
+  const inPlace = pathInPlace(store, key);
+  const tailStart = Math.max(0, size - (inPlace ? 8 : TAIL_BYTES));
+  const tail = await readBytes(store, key, { etag, range: { start: tailStart, end: size } });
+  const magic = tail.toString('latin1', tail.length - 4);
+  if (magic === 'PARE') throw new Unreadable('is encrypted Parquet, which Pintail cannot read.');
+  const footerBytes = magic === 'PAR1' && size >= 12 ? tail.readUInt32LE(tail.length - 8) + 8 : Infinity;
+  if (footerBytes > Math.min(size, LARGEST_FOOTER))
+    throw new Unreadable('is a truncated or corrupt Parquet file (it has no footer).');
+  if (inPlace) return inPlace;
+
+  const path = join(scratch, randomUUID());
+  const file = await open(path, 'w');
+  const fetch = async (range: ByteRange): Promise<void> => {
+    let position = range.start;
+    if (position >= range.end) return;
+    for await (const chunk of store.stream(key, { etag, range })) {
+      for (let done = 0; done < chunk.length; )
+        done += (await file.write(chunk, done, chunk.length - done, position + done)).bytesWritten;
+      position += chunk.length;
+    }
+  };
+  try {
+    await file.write(tail, 0, tail.length, tailStart);
+    await fetch({ start: size - footerBytes, end: tailStart });
+    const ranges = wanted?.columns.length && tailStart > 0 ? await chunkRanges(path, scratch, wanted) : [];
+    const limit = pLimit(REQUESTS_AT_ONCE);
+    await together(ranges.map(({ start, end }) => limit(fetch, { start, end: Math.min(end, tailStart) })));
+  } finally {
+    await file.close();
+  }
+  return path;
+}
+
+/** What follows FROM, to read those rows. DuckDB skips the row groups that lie outside them. */
+export function parquetRows(path: string, rows?: ByteRange): string {
+  const all = `read_parquet(${literal(path)}, hive_partitioning = false) AS __file`;
+  return rows ? `${all} WHERE __file.file_row_number >= ${rows.start} AND __file.file_row_number < ${rows.end}` : all;
+}
+
+export function fileColumn(name: string): string {
+  return `__file.${identifier(name)}`;
+}
+
+/** DuckDB's complaints about a file's bytes, without the scratch path that they name. */
+export function asUnreadable(error: unknown): unknown {
+  const message = messageOf(error);
+  if (
+    error instanceof Unreadable ||
+    !/^(Invalid( Input)?|IO|Not implemented|Conversion|INTERNAL) Error|TProtocol/.test(message)
+  )
+    return error;
+  if (/No space left/.test(message)) return error;
+  const reason = message
+    .split('\n')[0]
+    ?.replace(/^[A-Za-z ]+ Error: /, '')
+    .replace(/ ?["']\/[^"']*["']/g, '');
+  return new Unreadable(`is a corrupt or unsupported Parquet file (${reason}).`);
+}
+
+async function chunkRanges(path: string, folder: string, { columns, rows }: Wanted): Promise<ByteRange[]> {
+  const chunks = await withDatabase({ folder }, (database) => columnChunks(database, path));
+  const ranges: ByteRange[] = [];
+  for (const { name, firstRow, rows: count, start, bytes } of chunks.sort((a, b) => a.start - b.start)) {
+    if (!columns.includes(name) || (rows && (firstRow >= rows.end || firstRow + count <= rows.start))) continue;
+    const last = ranges.at(-1);
+    if (last && start - last.end <= GAP_BYTES) ranges[ranges.length - 1] = { start: last.start, end: start + bytes };
+    else ranges.push({ start, end: start + bytes });
+  }
+  return ranges;
+}

@@ -1,0 +1,99 @@
+import { messageOf } from '../../base/errors.ts';
+import type { Database } from '../../sql/database.ts';
+import { literal } from '../../sql/quote.ts';
+import { PARQUET_OPTIONS, storable } from '../../sql/storage-type.ts';
+import { valueSql } from '../values/reading.ts';
+import { findBadValues } from './bad-values.ts';
+import type { Bound } from './bind-recipes.ts';
+import type { Conversion } from './conversion.ts';
+import { respellUnusual } from './dictionary.ts';
+import type { Field, Rows } from './recipe.ts';
+
+/** DuckDB could not parse the rows, or did not find as many as there are. Nothing has been reported of them. */
+export class Misparsed extends Error {
+  override name = 'Misparsed';
+}
+
+/** Writes rows as typed Parquet with the columns `c0`, `c1` and so on, and returns how many it kept. */
+export async function convert(rows: Rows, file: string, conversion: Conversion): Promise<number> {
+  if (rows.count === 0) return 0;
+  const { database, bound, partition } = conversion;
+  const textOf = (field: Field): string => {
+    if (!field.isFolder) return rows.field(field, field.reading.isNative);
+    const value = partition[field.name];
+    return typeof value === 'string' ? literal(value) : 'NULL::VARCHAR';
+  };
+  const raw = `SELECT ${list(bound.fields.map((field, at) => `${textOf(field)} AS s${at}`))} FROM ${rows.from}`;
+
+  if (!conversion.isUnusual && !bound.fields.some(({ reading }) => reading.isWatched)) {
+    const values = bound.fields.map(
+      ({ reading }, at) => `${valueSql(`s${at}`, reading, "error('unusual')")} AS v${at}`,
+    );
+    const typed = `(SELECT ${list(values)} FROM (${raw}))`;
+    // Whatever went wrong, the careful way meets it again and can say where.
+    const written = await write(
+      database,
+      bound,
+      bound.columns.map(({ sql }) => sql),
+      typed,
+      file,
+    ).catch(() => undefined);
+    if (written === rows.count) return written;
+  }
+
+  const [created] = await database.rows<{ Count: bigint }>(`CREATE OR REPLACE TABLE raw AS ${raw}`).catch((error) => {
+    throw /^(Invalid Input|Conversion|Invalid) Error/.test(messageOf(error)) ? new Misparsed(messageOf(error)) : error;
+  });
+  if (Number(created?.Count) !== rows.count)
+    throw new Misparsed(`Expected ${rows.count} rows and read ${created?.Count}.`);
+  conversion.isUnusual = true;
+  return convertCarefully(rows, file, conversion);
+}
+
+async function convertCarefully(rows: Rows, file: string, conversion: Conversion): Promise<number> {
+  const { database, bound, report, skipping } = conversion;
+  const { shapes, tables, fields, misfits } = await respellUnusual(
+    database,
+    bound.fields.map(({ reading }) => reading),
+  );
+  const fieldAt = (at: number): Field => bound.fields[at] as Field;
+  const known = new Map(report.shapes);
+  for (const [at, shape] of shapes) known.set(fieldAt(at).name, (known.get(fieldAt(at).name) ?? 0) | shape);
+  report.shapes = [...known];
+  const named = new Set(report.outliers.map(({ name }) => name));
+  const outliers = misfits.filter(({ field }) => !fieldAt(field).reading.isFirm && !named.has(fieldAt(field).name));
+  const places = await rows.locate(outliers.map(({ position }) => position));
+  for (const [at, { field, value }] of outliers.entries()) {
+    report.outliers.push({ name: fieldAt(field).name, line: places[at]?.line ?? 0, value: value.slice(0, 100) });
+  }
+
+  const values = bound.fields.map(
+    ({ reading }, at) => `${valueSql(`s${at}`, reading, fields.has(at) ? `r${at}` : 'NULL')} AS v${at}`,
+  );
+  const columns = ['raw.rowid AS position', ...values, ...misfits.map(({ field }) => `bad${field}`)];
+  const typed = `(SELECT ${list(columns)} FROM ${['raw', ...tables].join(' POSITIONAL JOIN ')})`;
+  const isBad = await findBadValues(rows, typed, new Set(misfits.map(({ field }) => field)), conversion);
+  const results = bound.columns.map(({ sql, expression }) => (expression && isBad ? `TRY(${sql})` : sql));
+  return write(database, bound, results, skipping && isBad ? `${typed} WHERE NOT (${isBad})` : typed, file);
+}
+
+async function write(
+  database: Database,
+  bound: Bound,
+  values: readonly string[],
+  from: string,
+  file: string,
+): Promise<number> {
+  const types = await database.typesOf(`SELECT ${list(bound.columns.map(({ type }) => `CAST(NULL AS ${type})`))}`);
+  const columns = types.slice(0, values.length).map((type, at) => {
+    return `${storable(`CAST(${values[at]} AS ${bound.columns[at]?.type})`, type)} AS c${at}`;
+  });
+  const [result] = await database.rows<{ Count: bigint }>(
+    `COPY (SELECT ${list(columns)} FROM ${from}) TO ${literal(file)} (${PARQUET_OPTIONS}, USE_TMP_FILE false)`,
+  );
+  return Number(result?.Count);
+}
+
+function list(items: readonly string[]): string {
+  return items.join(', ') || 'true AS present';
+}

@@ -1,0 +1,25 @@
+import * as z from 'zod';
+
+const name = z.string().trim().min(1);
+const character = z.string().regex(/^[\t -~]$/, 'expected one ASCII character');
+
+/** The keys of a table file that say how its files are written. */
+export const FORMAT_OPTIONS = {
+  format: z
+    .enum(['csv', 'tsv', 'jsonl', 'parquet', 'text', 'key-value'])
+    .optional()
+    .describe('Default: detected for each file.'),
+  encoding: name.optional().describe('Of files with no byte-order mark, such as windows-1250. Default: detected.'),
+  delimiter: character.optional().describe('What separates fields. Default: detected.'),
+  quote: z
+    .union([character, z.literal('')])
+    .optional()
+    .describe('What encloses a field, or "" for nothing. Default: a double quote.'),
+  escape: character.optional().describe('What comes before a quote inside quotes. Default: a second quote.'),
+  trim: z.boolean().optional().describe('Remove the spaces around unquoted fields. Default: if every row has them.'),
+  skip_lines: z.int().min(0).optional().describe('Lines of titles at the top of each file. Default: detected.'),
+  header: z.boolean().optional().describe('Whether the first row names the columns. Default: detected.'),
+  names: z.array(name).min(1).optional().describe('The columns, in order, of files that have no header.'),
+  first_key: name.optional().describe('The key that starts each record of a key-value file.'),
+  last_key: name.optional().describe('The key that ends each record of a key-value file.'),
+};

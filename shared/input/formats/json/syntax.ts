@@ -1,0 +1,20 @@
+import { Unreadable } from '../../../base/unreadable.ts';
+import type { Syntax } from '../../text/syntax.ts';
+import { jsonRows } from './records.ts';
+
+export const json: Syntax = {
+  name: 'jsonl',
+  hasTypedValues: true,
+  detect({ first, extension, base }, { format }) {
+    const isJson = format || /^(jsonl|ndjson|json)$/.test(extension) || /^\{\s*("[^"]*"\s*:|\}?$)/.test(first);
+    if (!isJson || first === '') return undefined;
+    if (first.startsWith('[') || first === '{') {
+      throw new Unreadable(
+        "is a JSON document, not one object a line. For an array of objects, jq -c '.[]' converts it.",
+      );
+    }
+    return { layout: { format: 'jsonl', ...base }, names: [], warnings: [] };
+  },
+  describe: () => ['JSON Lines'],
+  parse: (text, _, { keys, withEvidence }) => jsonRows(text, keys, withEvidence),
+};

@@ -1,0 +1,149 @@
+import { sum } from '../../base/collections.ts';
+import { JobFailure } from '../../base/errors.ts';
+import { formatSize, GB } from '../../base/sizes.ts';
+import { bucketCount } from '../../exchange/bucket-count.ts';
+import type { Partition } from '../../exchange/stage.ts';
+import { together } from '../../tasks/together.ts';
+import type { Read, Relation, StageRun } from '../algebra/nodes.ts';
+import { columnsOf, mapInputs, nodesOf, renamed } from '../algebra/relation.ts';
+import { textOf, toSql } from '../algebra/to-sql.ts';
+import { type EstimatedStage, estimate } from './estimate.ts';
+import {
+  datasetsOf,
+  describeSize,
+  type Fragment,
+  fitsOneTask,
+  isBare,
+  isReduced,
+  isRepeatable,
+  nameOf,
+  type Planner,
+  readsOf,
+  settle,
+  single,
+  sizeOf,
+  tablesOf,
+} from './fragment.ts';
+import { bucketOf, hashedOn, type Key } from './hashing.ts';
+import { needsItsJoinOrder } from './join-order.ts';
+import { labelOf, viewsOf } from './naming.ts';
+
+/** The most Parquet that is gathered into one task, or copied to each when a broadcast is asked for. */
+export const GATHER_LIMIT = 2 * GB;
+
+export interface Cut extends Partition {
+  readonly kind: 'hash' | 'range';
+  readonly keys: readonly string[];
+}
+
+/** Runs a fragment, and gives a read of what it wrote: in splits and in order, or by bucket if it was cut. */
+export async function run(
+  planner: Planner,
+  fragment: Fragment,
+  { work, cut }: { work?: string; cut?: Cut } = {},
+): Promise<Read> {
+  const label = labelOf(fragment, work);
+  const stages = await together(branchesOf(fragment.relation).map((branch) => runStage(planner, branch, label, cut)));
+  const columns = columnsOf(fragment.relation);
+  return {
+    kind: 'read',
+    read: cut ? 'bucket' : 'split',
+    dataset: {
+      columns: stages[0]?.stage.columns ?? [],
+      parts: stages.flatMap(({ output }) => output.parts),
+      buckets: cut?.buckets,
+    },
+    columns,
+    stages,
+    tables: tablesOf(fragment),
+    reduced: isReduced(fragment.relation),
+  };
+}
+
+/** The fragment's rows, measured and in order. */
+export async function store(planner: Planner, fragment: Fragment): Promise<Fragment> {
+  return isBare(fragment) ? fragment : { relation: await run(planner, fragment), spread: 'anyhow' };
+}
+
+/**
+ * The same, for one task that must see them in order. It would read a table's parts as a UNION ALL, whose branches
+ * reach an aggregate in any order, so those are stored too: unless they are about to be refused as too large.
+ */
+export async function storeInOrder(planner: Planner, fragment: Fragment): Promise<Fragment> {
+  const pieces = sum(readsOf(fragment.relation), ({ stages, dataset }) =>
+    stages.length > 0 ? 1 : dataset.parts.length,
+  );
+  if (pieces <= 1 || sizeOf(fragment).bytes > GATHER_LIMIT) return store(planner, fragment);
+  return { relation: await run(planner, fragment), spread: 'anyhow' };
+}
+
+/** The fragment's rows, measured and hashed on the keys. */
+export async function shuffle(
+  planner: Planner,
+  fragment: Fragment,
+  keys: readonly Key[],
+  buckets = bucketCount(datasetsOf(fragment), planner.settings),
+): Promise<Fragment> {
+  const cut: Cut = {
+    kind: 'hash',
+    keys: keys.map(({ value }) => textOf(value)),
+    buckets,
+    by: textOf(bucketOf(keys, buckets)),
+  };
+  return { relation: await run(planner, fragment, { cut }), spread: hashedOn(keys, buckets) };
+}
+
+/**
+ * All the rows in one task. That is a gather, listed with its reason, unless it only merges
+ * what an aggregate or a limit has already made small.
+ */
+export async function collect(planner: Planner, fragment: Fragment, reason: string): Promise<Fragment> {
+  if (fragment.spread === 'single') return fragment;
+  const settled = settle(planner, fragment);
+  const stored = settled.spread === 'single' ? settled : await storeInOrder(planner, fragment);
+  const merges = (isReduced(stored.relation) && fitsOneTask(planner.settings, stored)) || sizeOf(stored).rows === 0;
+  return merges ? single(stored) : gather(stored, reason);
+}
+
+export function gather(fragment: Fragment, reason: string): Fragment {
+  const size = sizeOf(fragment);
+  if (size.bytes > GATHER_LIMIT) {
+    const excess = `${nameOf(fragment)} (${describeSize(size)}) would have to fit one task, which takes ${formatSize(GATHER_LIMIT)}`;
+    throw new JobFailure(
+      `The query cannot be distributed, because of ${reason}: ${excess}. Filter or aggregate first.`,
+    );
+  }
+  return single(fragment, reason);
+}
+
+/** The fragment as something that every task of another can read whole, and get the same rows from. */
+export async function copyable(planner: Planner, fragment: Fragment): Promise<Fragment> {
+  return single(isRepeatable(fragment) ? fragment : await store(planner, fragment));
+}
+
+async function runStage(planner: Planner, relation: Relation, label: string, cut?: Cut): Promise<StageRun> {
+  const views = viewsOf(relation);
+  const stage: EstimatedStage = {
+    label,
+    sql: toSql(relation, (read) => views.get(read)?.name ?? ''),
+    columns: columnsOf(relation).map(({ name, type }) => ({ name, type })),
+    inputs: [...views.values()],
+    partition: cut && { buckets: cut.buckets, by: cut.by },
+    salt: planner.salt,
+    keepsJoinOrder: needsItsJoinOrder(relation) || undefined,
+    estimate: () => estimate(relation),
+  };
+  const exchange = cut && { kind: cut.kind, keys: cut.keys, buckets: cut.buckets };
+  return { stage, relation, exchange, output: await planner.runStage(stage) };
+}
+
+/** A stage shares out one input, so a fragment over a UNION ALL runs once for each branch. */
+function branchesOf(relation: Relation): Relation[] {
+  const union = nodesOf(relation).find((node) => node.kind === 'set' && node.branching);
+  if (union?.kind !== 'set') return [relation];
+  return union.inputs.flatMap((branch) => {
+    const replace = (node: Relation): Relation =>
+      node === union ? renamed(branch, union.columns) : mapInputs(node, replace);
+    return branchesOf(replace(relation));
+  });
+}

@@ -1,0 +1,161 @@
+import { sum } from '../../base/collections.ts';
+import { plural } from '../../base/plural.ts';
+import type { Settings } from '../../base/settings.ts';
+import { formatSize } from '../../base/sizes.ts';
+import { reducerCount, TASK_ROWS } from '../../exchange/bucket-count.ts';
+import { bytesOf, type Dataset, rowsOf } from '../../exchange/dataset.ts';
+import type { StageRunner } from '../../exchange/stage.ts';
+import type { Database } from '../../sql/database.ts';
+import { dependsOnChance } from '../algebra/dependence.ts';
+import type { Expression, Read, Relation } from '../algebra/nodes.ts';
+import { mapInputs, nodesOf } from '../algebra/relation.ts';
+import type { Hashing } from './hashing.ts';
+
+/** Work that has not run yet: a relation over datasets, which each of some tasks will compute for its share. */
+export interface Fragment {
+  readonly relation: Relation;
+  /** `single` reads all its inputs whole, so one task can run it, or every task of another fragment. */
+  readonly spread: 'single' | 'anyhow' | Hashing;
+}
+
+/** What the rules work with. */
+export interface Planner {
+  readonly database: Database;
+  readonly settings: Settings;
+  readonly tables: ReadonlyMap<string, Dataset>;
+  readonly runStage: StageRunner;
+  readonly totalOrder: boolean;
+  readonly salt?: string;
+  distribute(relation: Relation, hints?: Hints): Promise<Fragment>;
+}
+
+/** What the operators above will do, for a rule that can save work by knowing. */
+export interface Hints {
+  /** Keys on which they would like the rows hashed. */
+  readonly keys?: readonly Expression[];
+  /** Conditions by which they will drop rows. */
+  readonly conditions?: readonly Expression[];
+}
+
+export interface Size {
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+/** Up to this many rows, finishing in one task is quicker than another stage. */
+const SMALL_ROWS = 20_000;
+
+export function readsOf(relation: Relation): Read[] {
+  return nodesOf(relation).filter((node) => node.kind === 'read');
+}
+
+/** What the fragments read, which is all that has been measured of them. */
+export function sizeOf(...fragments: readonly Fragment[]): Size {
+  const datasets = datasetsOf(...fragments);
+  return { rows: sum(datasets, rowsOf), bytes: sum(datasets, bytesOf) };
+}
+
+export function datasetsOf(...fragments: readonly Fragment[]): Dataset[] {
+  return fragments.flatMap(({ relation }) => readsOf(relation)).map(({ dataset }) => dataset);
+}
+
+export function describeSize({ rows, bytes }: Size): string {
+  return `${plural(rows, 'row')}, ${formatSize(bytes)}`;
+}
+
+export function tablesOf({ relation }: Fragment): string[] {
+  return [...new Set(readsOf(relation).flatMap(({ tables }) => tables))];
+}
+
+export function nameOf(fragment: Fragment): string {
+  return tablesOf(fragment).join(' + ') || 'constants';
+}
+
+export function fitsOneTask({ splitSize }: Settings, ...fragments: readonly Fragment[]): boolean {
+  const { rows, bytes } = sizeOf(...fragments);
+  return bytes <= splitSize && rows <= TASK_ROWS;
+}
+
+/** Whether the fragment gives the rows of one dataset, so that storing it would tell nothing new. */
+export function isBare({ relation }: Fragment): boolean {
+  return nodesOf(relation).every(
+    (node) =>
+      node.kind === 'read' ||
+      (node.kind === 'set' && node.operator === 'UNION ALL') ||
+      (node.kind === 'project' && node.items.every(({ value }) => value.kind === 'column')),
+  );
+}
+
+/** Whether two tasks that ran it on the same rows would be sure to agree. */
+export function isRepeatable({ relation }: Fragment): boolean {
+  const picksRows = (node: Relation): boolean =>
+    node.kind === 'window' ||
+    node.kind === 'opaque' ||
+    (node.kind === 'sort' && node.orders.length === 0 && !isAggregated(node.input)) ||
+    (node.kind === 'aggregate' && node.items.length > 0 && nodesOf(node).some(({ kind }) => kind === 'join'));
+  return !dependsOnChance(relation) && !nodesOf(relation).some(picksRows);
+}
+
+/** Whether an aggregate or a limit stands between every table and the relation's rows. */
+export function isReduced(relation: Relation): boolean {
+  switch (relation.kind) {
+    case 'read':
+      return relation.reduced;
+    case 'aggregate':
+      return true;
+    case 'sort':
+      return relation.limit !== undefined || isReduced(relation.input);
+    case 'window':
+      return relation.leaders || isReduced(relation.input);
+    case 'join':
+      return isReduced(relation.left);
+    case 'set':
+    case 'opaque':
+    case 'inner':
+      return relation.inputs.every(isReduced);
+    default:
+      return !('input' in relation) || isReduced(relation.input);
+  }
+}
+
+/** The same work in one task. That is always right, since one share of everything is also a way to share it out. */
+export function single({ relation }: Fragment, gather?: string): Fragment {
+  const whole = (node: Relation): Relation => {
+    if (node.kind === 'read') return { ...node, read: 'whole', divisible: undefined, gather: gather ?? node.gather };
+    return mapInputs(node.kind === 'set' ? { ...node, branching: false } : node, whole);
+  };
+  return { relation: whole(relation), spread: 'single' };
+}
+
+/** The fragment in one task if it is too small to be worth more, which spares it any further exchange. */
+export function settle({ settings }: Planner, fragment: Fragment): Fragment {
+  if (fragment.spread === 'single') return fragment;
+  // With no rows to share out there would be no task, and so no row for a count of 0.
+  const idle = readsOf(fragment.relation).every(({ read, dataset }) => read === 'whole' || rowsOf(dataset) === 0);
+  const small = isSmall(settings, fragment);
+  return small || (idle && !isBranching(fragment.relation)) ? single(fragment) : fragment;
+}
+
+/** An operator on top of a fragment, which leaves its rows where they are. */
+export function over(operator: Extract<Relation, { input: Relation }>, { relation, spread }: Fragment): Fragment {
+  return { relation: { ...operator, input: relation }, spread };
+}
+
+function isSmall(settings: Settings, fragment: Fragment): boolean {
+  const reads = readsOf(fragment.relation);
+  // A table's parts are mapped apart however small, so that a new file does not void the others' cached results.
+  if (reads.some(({ read, stages, dataset }) => read === 'split' && stages.length === 0 && dataset.parts.length > 1))
+    return false;
+  const bucketed = reads.filter(({ read }) => read === 'bucket').map(({ dataset }) => dataset);
+  if (settings.reducers !== undefined || reducerCount(bucketed, settings) > 1) return false;
+  return sizeOf(fragment).rows <= SMALL_ROWS && fitsOneTask(settings, fragment);
+}
+
+function isBranching(relation: Relation): boolean {
+  return nodesOf(relation).some((node) => node.kind === 'set' && node.branching);
+}
+
+function isAggregated(relation: Relation): boolean {
+  if (relation.kind === 'aggregate') return relation.keys.length === 0;
+  return relation.kind === 'project' && isAggregated(relation.input);
+}

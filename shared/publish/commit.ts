@@ -1,0 +1,63 @@
+import { Superseded } from '../base/errors.ts';
+import { changeHead, type Head, readHead } from '../results/head.ts';
+import { resultKeys } from '../results/publication.ts';
+import type { Stores } from '../store/object-store.ts';
+import { readBytes } from '../store/read.ts';
+import type { TaskContext } from '../tasks/task.ts';
+import { Permit } from './permit.ts';
+import type { SinkServices } from './services.ts';
+import type { CommitTask } from './sink-task.ts';
+import { writeChanges } from './write-changes.ts';
+
+/** Ends a publication. Until the one write to the head at its end, the next run would repair or redo all of it. */
+export async function commit(task: CommitTask, services: SinkServices, context: TaskContext): Promise<void> {
+  try {
+    await publish(task, services, context);
+  } catch (error) {
+    // Another attempt at this task may have committed, and so raised the fence.
+    const head = error instanceof Superseded ? await readHead(services.control, task.grant.job) : undefined;
+    if (head?.fence !== task.grant.fence + 1) throw error;
+  }
+}
+
+async function publish(task: CommitTask, services: SinkServices, context: TaskContext): Promise<void> {
+  const { grant, changes, publication: published, fresh, status } = task;
+  const { results } = context.stores;
+  const permit = new Permit(grant, services);
+  if (changes) await writeChanges(changes, permit, services, context);
+
+  const last = (await readHead(services.control, grant.job))?.published;
+  if (fresh) await saveVersion(fresh, context.stores);
+  const latest = resultKeys.latest(grant.job);
+  const manifest = published && (await readBytes(results, resultKeys.manifest(grant.job, published.version)));
+  await permit.use((deadline) =>
+    manifest ? results.write(latest, manifest, deadline) : results.remove([latest], deadline),
+  );
+
+  // Listed before the commit proves that the lease is still ours, so nothing of a later run's is among them.
+  const stored = await results.list(resultKeys.job(grant.job));
+  await changeHead(services.control, grant.owner, grant.job, (head): Head | undefined => {
+    if (head.fence !== grant.fence) throw new Superseded();
+    const permits = permit.remaining(head);
+    if (!status && Object.keys(permits).length === 0) return undefined;
+    const { state = 'waiting', reason, fingerprint } = status ?? { reason: 'The job was removed.' };
+    return { ...head, state, reason, fingerprint, published, pending: [], fence: grant.fence + 1, permits };
+  });
+
+  // The version before stays, for readers who are in the middle of it.
+  const kept = published
+    ? [latest, ...[published, last ?? published].map((p) => resultKeys.version(grant.job, p.version))]
+    : [];
+  await results.remove(stored.map(({ key }) => key).filter((key) => !kept.some((prefix) => key.startsWith(prefix))));
+}
+
+async function saveVersion(
+  { manifest, skipped }: NonNullable<CommitTask['fresh']>,
+  { work, results }: Stores,
+): Promise<void> {
+  const { job, version } = manifest;
+  for (const [index, key] of skipped.entries()) {
+    await results.write(resultKeys.skipped(job, version, index), await readBytes(work, key));
+  }
+  await results.write(resultKeys.manifest(job, version), JSON.stringify(manifest, null, 2));
+}

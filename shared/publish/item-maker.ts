@@ -1,0 +1,68 @@
+import { JobFailure } from '../base/errors.ts';
+import { formatSize, KB } from '../base/sizes.ts';
+import { type Cell, cellText } from '../results/cell.ts';
+import { type Item, itemBytes, itemJson, nestingOf, toAttribute } from '../results/item.ts';
+import { hashOfKey, type IndexedItem } from '../results/item-index.ts';
+import { compareKeys, partitionKey, positionKey, SortKeys } from '../results/keys.ts';
+import type { Publication } from '../results/publication.ts';
+
+const LONGEST_PK = 2048;
+const LONGEST_SK = 1024;
+const LARGEST_ITEM = 400 * KB;
+const DEEPEST_NESTING = 31;
+
+/** Makes an answer's rows, given in order, into items, and refuses any that DynamoDB would. */
+export function itemMaker(
+  job: string,
+  publication: Publication,
+  ordered: boolean,
+): (row: readonly Cell[]) => IndexedItem {
+  const names = publication.columns.map(({ name }) => name);
+  const valuesOf = (row: readonly Cell[], wanted: readonly string[]): Cell[] =>
+    wanted.map((name) => row[names.indexOf(name)] ?? null);
+  const sortNames = publication.sort.map(({ name }) => name);
+  const sortKeys = new SortKeys(publication);
+  const lastSortKey = new Map<string, string>();
+
+  const nextSortKey = (row: readonly Cell[], pk: string): string => {
+    const last = lastSortKey.get(pk);
+    if (sortNames.length === 0) return positionKey(Number(last ?? 0) + 1);
+    const values = valuesOf(row, sortNames);
+    const sk = sortKeys.of(values);
+    if (ordered && last !== undefined && compareKeys(sk, last) < 0) {
+      const where = `${brief(values.map(cellText).join(', '))} under ${brief(pk)}`;
+      throw new JobFailure(
+        `The sort: header does not agree with ORDER BY: ${where} comes too late. NULL must sort last.`,
+      );
+    }
+    return sk;
+  };
+
+  return (row) => {
+    const pk = partitionKey(job, valuesOf(row, publication.key));
+    const sk = nextSortKey(row, pk);
+    lastSortKey.set(pk, sk);
+    const attributes = names.map((name, index) => [name, toAttribute(row[index] ?? null)]);
+    const item: Item = { pk: { S: pk }, sk: { S: sk }, ...Object.fromEntries(attributes) };
+    checkLimits(item, pk, sk);
+    return { pk_hash: hashOfKey(pk), pk, sk, item: itemJson(item) };
+  };
+}
+
+function checkLimits(item: Item, pk: string, sk: string): void {
+  const refuse = (problem: string, remedy: string): never => {
+    throw new JobFailure(`The row under ${brief(pk)} ${problem}. ${remedy}, or publish with "sink: s3".`);
+  };
+  if (Buffer.byteLength(pk) > LONGEST_PK) refuse("has a key over DynamoDB's 2,048 bytes", 'Choose shorter key columns');
+  if (Buffer.byteLength(sk) > LONGEST_SK)
+    refuse("has a sort key over DynamoDB's 1,024 bytes", 'Choose shorter sort columns');
+  const bytes = itemBytes(item);
+  if (bytes > LARGEST_ITEM)
+    refuse(`is ${formatSize(bytes)}, over DynamoDB's 400 KB for an item`, 'Make its values smaller');
+  if (nestingOf({ M: item }) > DEEPEST_NESTING + 1)
+    refuse("nests deeper than DynamoDB's 32 levels", 'Flatten its values');
+}
+
+export function brief(text: string): string {
+  return JSON.stringify(text.length > 100 ? `${text.slice(0, 100)}…` : text);
+}

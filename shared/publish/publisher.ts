@@ -1,0 +1,193 @@
+import type { ControlTable } from '../aws/control-table.ts';
+import { JobFailure } from '../base/errors.ts';
+import { FORMAT_VERSION } from '../base/version.ts';
+import type { Job } from '../catalog/job.ts';
+import { type Answer, type Outcome, toFailure } from '../engine/outcome.ts';
+import { splitParts } from '../exchange/cut-stage.ts';
+import { rowsOf } from '../exchange/dataset.ts';
+import { changeHead, type Head } from '../results/head.ts';
+import { type Publication, type ResultManifest, resultKeys } from '../results/publication.ts';
+import { labelled } from '../tasks/labelled.ts';
+import type { RunContext } from '../tasks/task.ts';
+import { together } from '../tasks/together.ts';
+import {
+  type CommitTask,
+  type CompareTask,
+  type ExportTask,
+  type Grant,
+  NO_ITEMS,
+  type WriteTask,
+} from './sink-task.ts';
+
+/** A job whose published state is out of date. */
+export interface StaleJob {
+  readonly head: Head;
+  /** Absent when the job was removed. */
+  readonly fingerprint?: string;
+}
+
+/** The run that publishes. */
+export interface PublishingRun {
+  /** The execution that holds the lease. */
+  readonly owner: string;
+  /** Names the answers that the run publishes. */
+  readonly version: string;
+  readonly startedAt: number;
+  readonly maxItems: number;
+  readonly control: ControlTable;
+}
+
+const MOST_WARNINGS = 20;
+
+/** Brings one job's items and head into line with its outcome. */
+export class Publisher {
+  private readonly context: RunContext;
+  private readonly head: Head;
+  /** Versions that this run may have partly written. */
+  private readonly begun: string[] = [];
+
+  constructor(
+    private readonly stale: StaleJob,
+    private readonly run: PublishingRun,
+    context: RunContext,
+  ) {
+    this.head = stale.head;
+    this.context = labelled(stale.head, context);
+  }
+
+  /** Returns the outcome that stands, which is a failure if the answer could not be published. */
+  async settle(job: Job, outcome: Outcome): Promise<Outcome> {
+    try {
+      if (outcome.state === 'ready') await this.publish(job, outcome.answer);
+      else if (outcome.state === 'failed') return await this.fail(outcome);
+      else if (this.head.published || this.head.pending.length > 0)
+        await this.restore(undefined, this.statusOf(outcome));
+      else await this.mark(outcome);
+      return outcome;
+    } catch (error) {
+      return this.fail(toFailure(error));
+    }
+  }
+
+  async remove(): Promise<Outcome | undefined> {
+    return this.restore(undefined, undefined).then(
+      () => undefined,
+      (error) => this.mark(toFailure(error)),
+    );
+  }
+
+  private async publish(job: Job, answer: Answer): Promise<void> {
+    const { result, key, sort, warnings, skipped, ordered } = answer;
+    const { maxItems } = this.run;
+    const publication: Publication = {
+      version: this.run.version,
+      publishedAt: new Date(this.run.startedAt).toISOString(),
+      rows: rowsOf(result),
+      columns: result.columns,
+      key,
+      sort,
+      sink: job.sink,
+      warnings: warnings.slice(0, MOST_WARNINGS),
+      skippedRows: skipped.rows,
+    };
+    if (job.sink === 'dynamodb' && publication.rows > maxItems) {
+      throw new JobFailure(
+        `The answer has ${publication.rows} rows, over the limit of ${maxItems} items. Add "-- sink: s3" to the job, or raise maxItems.`,
+      );
+    }
+    const grant = this.grant(itemsOf(publication));
+    const fresh = job.sink === 'dynamodb' ? { rows: result, publication, ordered } : undefined;
+    const [files, changes] = await together([this.exportRows(answer, publication), this.compare(grant, fresh)]);
+    const skippedFiles = skipped.keys.map((_, index) => resultKeys.skipped(job.name, publication.version, index));
+    const manifest = {
+      format: FORMAT_VERSION,
+      job: job.name,
+      description: job.description,
+      charts: answer.charts,
+      ...publication,
+      ...files,
+      skippedFiles,
+    };
+    const status = { state: 'ready', fingerprint: this.stale.fingerprint } as const;
+    await this.write(grant, changes, { publication, fresh: { manifest, skipped: skipped.keys }, status });
+  }
+
+  /** A failed job keeps its last answer, so whatever was partly written over that is undone. */
+  private async fail(failure: Outcome): Promise<Outcome> {
+    if (this.head.pending.length + this.begun.length === 0) return this.mark(failure);
+    try {
+      await this.restore(this.head.published, this.statusOf(failure));
+      return failure;
+    } catch (error) {
+      toFailure(error);
+      return this.mark(failure);
+    }
+  }
+
+  private async restore(publication: Publication | undefined, status: CommitTask['status']): Promise<void> {
+    const grant = this.grant(itemsOf(publication));
+    await this.write(grant, await this.compare(grant), { publication, status });
+  }
+
+  private async mark(outcome: Outcome): Promise<Outcome> {
+    const status = this.statusOf(outcome);
+    await changeHead(this.run.control, this.run.owner, this.head.name, (head) => ({
+      ...head,
+      ...status,
+    }));
+    return outcome;
+  }
+
+  private statusOf(outcome: Outcome): NonNullable<CommitTask['status']> {
+    const final = outcome.state !== 'failed' || outcome.cause !== 'interrupted';
+    const reason = 'reason' in outcome ? outcome.reason : undefined;
+    return { state: outcome.state, reason, fingerprint: final ? this.stale.fingerprint : undefined };
+  }
+
+  /** A commit raises the fence by one, so each publication's is two above that of the one before. */
+  private grant(version: string): Grant {
+    const fence = this.head.fence + 2 * (this.begun.length + 1);
+    return { owner: this.run.owner, job: this.head.name, fence, version };
+  }
+
+  private async exportRows(
+    { result }: Answer,
+    { version }: Publication,
+  ): Promise<Pick<ResultManifest, 'files' | 'fileRows'>> {
+    const groups = splitParts(result.parts, this.context.settings);
+    const tasksFor = (wideInteger: ExportTask['wideInteger']): ExportTask[] =>
+      (groups.length > 0 ? groups : [[]]).map((parts, index) => {
+        const key = resultKeys.part(this.head.name, version, index, wideInteger === 'VARCHAR');
+        return { kind: 'export', role: 'sink', rows: { columns: result.columns, parts }, key, wideInteger };
+      });
+    let tasks = tasksFor('DECIMAL(38,0)');
+    if (!(await this.context.tasks.run('export', tasks)).every(Boolean)) {
+      tasks = tasksFor('VARCHAR');
+      await this.context.tasks.run('export', tasks);
+    }
+    return { files: tasks.map(({ key }) => key), fileRows: tasks.map(({ rows }) => rowsOf(rows)) };
+  }
+
+  private async compare(grant: Grant, fresh?: CompareTask['fresh']): Promise<string[]> {
+    const before = [...new Set([itemsOf(this.head.published), ...this.head.pending, ...this.begun])];
+    if (!fresh && before.every((version) => version === grant.version)) return [];
+    const task: CompareTask = { kind: 'compare', role: 'sink', grant, before, fresh };
+    return (await this.context.tasks.run('compare', [task])).flat();
+  }
+
+  private async write(
+    grant: Grant,
+    changes: string[],
+    ending: Pick<CommitTask, 'publication' | 'fresh' | 'status'>,
+  ): Promise<void> {
+    this.begun.push(grant.version);
+    const writes = changes.slice(0, -1).map((key): WriteTask => ({ kind: 'write', role: 'sink', grant, changes: key }));
+    await this.context.tasks.run('write', writes);
+    const commit: CommitTask = { kind: 'commit', role: 'sink', grant, changes: changes.at(-1), ...ending };
+    await this.context.tasks.run('write', [commit]);
+  }
+}
+
+function itemsOf(publication: Publication | undefined): string {
+  return publication?.sink === 'dynamodb' ? publication.version : NO_ITEMS;
+}
