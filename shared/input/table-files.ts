@@ -12,7 +12,7 @@ export function groupByTable(objects: readonly StoredObject[]): Map<string, Stor
   return groupBy(kept, ({ key }) => tableNameOf(key));
 }
 
-function tableNameOf(key: string): string {
+export function tableNameOf(key: string): string {
   const [first = '', ...rest] = key.split('/');
   return (rest.length > 0 ? first : first.replace(/(\.[a-z]\w*)?(\.(gz|gzip|bz2|zst|zstd|zip))?$/i, '')).toLowerCase();
 }

@@ -49,7 +49,12 @@ export interface Selection {
 export interface ListedTable {
   readonly name: string;
   readonly declaration?: TableDeclaration;
+  /** The objects that look like data, by their keys alone. */
   readonly objects: readonly StoredObject[];
+  /** The folders that hold the table, each with its closing slash. Usually there is one. */
+  readonly roots: readonly string[];
+  /** Every object of the table's place, in key order, with the hidden, empty and excluded ones. */
+  readonly allObjects: readonly StoredObject[];
 }
 
 /** Gives a source for a table that is of its kind. */

@@ -1,8 +1,8 @@
-import { memoized } from '../../base/collections.ts';
+import { groupBy, memoized } from '../../base/collections.ts';
 import { digest } from '../../base/digest.ts';
 import type { Catalog } from '../../catalog/job.ts';
 import type { LoadedTable } from '../../input/load-table.ts';
-import { groupByTable } from '../../input/table-files.ts';
+import { groupByTable, tableNameOf } from '../../input/table-files.ts';
 import type { StoredObject } from '../../store/object-store.ts';
 import type { RunContext } from '../../tasks/task.ts';
 import { TABLE_KINDS } from './kinds.ts';
@@ -11,6 +11,7 @@ import type { OpenTable, Selection, TableSource } from './table-source.ts';
 /** The tables of one listing of the input. Each is opened and loaded once, however many jobs read it. */
 export class Tables {
   private readonly objects: Map<string, StoredObject[]>;
+  private readonly allObjects: Map<string, StoredObject[]>;
   private readonly declarations: Map<string, Catalog['tables'][string]>;
   private readonly fingerprints = new Map<string, string>();
   private readonly opened = new Map<string, Promise<OpenTable>>();
@@ -18,6 +19,7 @@ export class Tables {
 
   constructor(listing: readonly StoredObject[], declarations: Catalog['tables']) {
     this.objects = groupByTable(listing);
+    this.allObjects = groupBy(listing, ({ key }) => tableNameOf(key));
     this.declarations = new Map(Object.entries(declarations));
   }
 
@@ -48,7 +50,9 @@ export class Tables {
   }
 
   private sourceOf(name: string): TableSource {
-    const listed = { name, declaration: this.declarations.get(name), objects: this.filesOf(name) };
+    const allObjects = this.allObjects.get(name) ?? [];
+    const roots = [...new Set(allObjects.map(({ key }) => key.slice(0, key.indexOf('/') + 1)))].filter(Boolean);
+    const listed = { name, declaration: this.declarations.get(name), objects: this.filesOf(name), roots, allObjects };
     for (const kind of TABLE_KINDS) {
       const source = kind(listed);
       if (source) return source;

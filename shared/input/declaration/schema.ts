@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { FORMAT_OPTIONS } from './format-options.ts';
+import { LAKE_OPTIONS } from './lake-options.ts';
 
 const name = z.string().trim().min(1);
 const spelling = z.union([z.string(), z.number()]).transform(String);
@@ -22,6 +23,7 @@ export const tableSchema = z.strictObject({
   description: z.string().optional().describe('What the table holds.'),
   optional: z.boolean().default(false).describe('With no files, the table is empty and its jobs still run.'),
   ...FORMAT_OPTIONS,
+  ...LAKE_OPTIONS,
   decimal: z.enum(['.', ',']).optional().describe('The decimal mark. Default: detected.'),
   date_order: z.enum(['day-first', 'month-first']).optional().describe('How to read 01/02/2024. Default: detected.'),
   nulls: nulls.optional().describe('Further spellings of NULL in every column, text included.'),
