@@ -18,6 +18,8 @@ jobs:
         node: ["20.19", "24"] # The oldest that is supported, and the one that Lambda runs.
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # The upgrade test takes a past release from the history.
       - uses: actions/setup-node@v4
         with:
           node-version: ${{ matrix.node }}
