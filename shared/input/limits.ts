@@ -11,4 +11,8 @@ export const LIMITS = {
   freeExpansion: 512 * MB,
   zipMembers: 10_000,
   zstdWindow: 128 * MB,
+  /** What can only be unpacked whole: a block of Avro, Snappy or LZ4. */
+  blockBytes: 128 * MB,
+  /** Items of an Avro block that take no bytes, as nulls do. */
+  avroEmptyItems: 1_000_000,
 } as const;

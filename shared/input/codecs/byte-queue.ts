@@ -45,3 +45,7 @@ export async function head(
     await queue.close();
   }
 }
+
+export async function* once(bytes: Buffer): AsyncGenerator<Buffer> {
+  yield bytes;
+}

@@ -1,7 +1,7 @@
 import { KB } from '../../base/sizes.ts';
 import { Unreadable } from '../../base/unreadable.ts';
 import type { ObjectStore } from '../../store/object-store.ts';
-import { head } from '../codecs/byte-queue.ts';
+import { head, once } from '../codecs/byte-queue.ts';
 import { compressionOf } from '../codecs/codecs.ts';
 import { kindOf } from '../codecs/magic.ts';
 import { packedRange, readLazily, unpack } from '../codecs/unpack.ts';
@@ -69,8 +69,4 @@ async function decodeLines(raw: Buffer, encoding: string, isWhole: boolean): Pro
 
 export function codePageWarning(encoding: string): string {
   return `is not UTF-8, and was read as ${encoding}. If its letters look wrong, declare \`encoding\`.`;
-}
-
-async function* once(bytes: Buffer): AsyncGenerator<Buffer> {
-  yield bytes;
 }
