@@ -2,6 +2,7 @@ import { relative, sep } from 'node:path';
 import { messageOf, UsageError } from '../base/errors.ts';
 import { sqlColumns } from '../mapreduce/column-types.ts';
 import { bindQuery } from '../planner/bind-query.ts';
+import { firstOpenPivot } from '../planner/close-pivots.ts';
 import { orderOf, outputNames } from '../planner/order-of.ts';
 import { parseQuery } from '../planner/parse-query.ts';
 import { literalOf } from '../planner/syntax/parameters.ts';
@@ -63,7 +64,13 @@ function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<
         `${job.file}:${Math.max(line, 0) + 1}: A published job must depend on its files alone, so it cannot use ${volatile}. Use a parameter, or "pintail run".`,
       );
     }
-    if (query.tables.every((table) => schemas.has(table))) {
+    const isDeclared = query.tables.every((table) => schemas.has(table));
+    if (isDeclared && query.openSql)
+      await bindQuery(database, await firstOpenPivot(database, query, query.openSql), schemas).catch(
+        // The same mistake, found in the job's own text, comes with its line.
+        (error) => bindQuery(database, query, schemas).then(() => Promise.reject(error)),
+      );
+    if (isDeclared && !query.openSql) {
       const columns = await bindQuery(database, query, schemas);
       resultShape(job, columns, orderOf(query, columns));
     } else {

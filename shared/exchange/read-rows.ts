@@ -1,6 +1,7 @@
 import { tmpdir } from 'node:os';
 import { GB } from '../base/sizes.ts';
 import type { Database } from '../sql/database.ts';
+import { keepingMarks } from '../sql/stream-rows.ts';
 import type { Stores } from '../store/object-store.ts';
 import { withScratch } from '../tasks/scratch.ts';
 import type { Dataset } from './dataset.ts';
@@ -21,5 +22,5 @@ export function withDataset<T>(
 
 /** The rows of a small dataset, or of a query over it as the view `rows`. */
 export function readRows<Row>(dataset: Dataset, stores: Stores, query = 'FROM "rows"'): Promise<Row[]> {
-  return withDataset(dataset, stores, (database) => database.rows<Row>(query));
+  return withDataset(dataset, stores, async (database) => database.rows<Row>(await keepingMarks(database, query)));
 }

@@ -5,6 +5,7 @@ import type { TaskInput } from '../exchange/open-inputs.ts';
 import type { Column } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
 import { identifier } from '../sql/quote.ts';
+import { keepingMarks } from '../sql/stream-rows.ts';
 import { readJson } from '../store/read.ts';
 import type { Task, TaskContext } from '../tasks/task.ts';
 import { readAs, rowReader } from './column-types.ts';
@@ -51,7 +52,7 @@ export function selectFor(columns: Columns, view: string): string {
 
 async function sideTable(database: Database, side: AnyDefinition['side']): Promise<LookUp<Columns>> {
   if (!side) return () => [];
-  const read = await database.connection.runAndReadAll(selectFor(side.columns, 'side'));
+  const read = await database.connection.runAndReadAll(await keepingMarks(database, selectFor(side.columns, 'side')));
   const rows = read.getRows().map(rowReader(side.columns)) as ReturnType<LookUp<Columns>>;
   const index = groupBy(rows.map(Object.freeze) as typeof rows, (row) => keyText(row[side.by] ?? null));
   return (value) => (value === null ? [] : (index.get(keyText(value)) ?? []));

@@ -2,11 +2,11 @@ import { JobFailure } from '../base/errors.ts';
 import type { Database } from '../sql/database.ts';
 import { identifier } from '../sql/quote.ts';
 import { parseQuery, type Query } from './parse-query.ts';
-import { openPivots, placeholder } from './syntax/open-pivots.ts';
+import { type OpenPivot, openPivots, placeholder } from './syntax/open-pivots.ts';
 import { oneLineLiteral } from './syntax/parameters.ts';
 import { EMPTY_SELECT, parseSelect, print, withDoublesCast } from './syntax/parse.ts';
 import { replaceTokens } from './syntax/tokens.ts';
-import type { CteNode, PivotNode, QueryNode } from './syntax/tree.ts';
+import type { CteNode, ExpressionNode, PivotNode, QueryNode } from './syntax/tree.ts';
 import { fingerprint, objectsIn, sourcesIn } from './syntax/walk.ts';
 
 const MOST_VALUES = 10_000;
@@ -21,16 +21,7 @@ export type ValuesOf = (query: Query) => Promise<string[]>;
  */
 export async function closePivots(database: Database, query: Query, valuesOf: ValuesOf): Promise<Query> {
   if (query.openSql === undefined) return query;
-  const open = openPivots(query.openSql);
-  const pivots = sourcesIn(query.tree).filter((node) => node.type === 'PIVOT');
-  const termIn = (tree: unknown): number =>
-    open.findIndex((_, index) => fingerprint(tree).includes(placeholder(index)));
-  const innermost = pivots.filter((node) => termIn(node.pivots) >= 0 && termIn(node.source) < 0);
-  const [pivot] = innermost.toSorted((a, b) => termIn(a.pivots) - termIn(b.pivots));
-  const term = pivot && open[termIn(pivot.pivots)];
-  if (!pivot || !term) throw new JobFailure('This PIVOT needs an IN list.');
-
-  const [value] = pivot.pivots.find((each) => termIn(each) >= 0)?.pivot_expressions ?? [];
+  const { pivot, term, value } = firstOpenTerm(query.tree, query.openSql);
   const rows =
     term.subquery ??
     (await print(
@@ -49,6 +40,32 @@ export async function closePivots(database: Database, query: Query, valuesOf: Va
   const list = values.map(oneLineLiteral).join(', ') || `NULL AS ${identifier(NO_VALUES)}`;
   const closed = replaceTokens(query.openSql, [{ ...term, text: ` IN (${list})` }]);
   return closePivots(database, await parseQuery(database, { ...query.source, sql: closed }), valuesOf);
+}
+
+/**
+ * The first PIVOT with no IN list, as a query of its own. What surrounds it may name columns that only the data can
+ * give, so this is as much as can be checked or estimated without running anything.
+ */
+export async function firstOpenPivot(database: Database, query: Query, openSql: string): Promise<Query> {
+  const { pivot } = firstOpenTerm(query.tree, openSql);
+  const select = await parseSelect(database, 'SELECT *');
+  const alone = { ...select, from_table: pivot, cte_map: { map: ctesAround(pivot, query.tree) } };
+  return parseQuery(database, { ...query.source, sql: await print(database, withDoublesCast(alone)) });
+}
+
+function firstOpenTerm(
+  tree: QueryNode,
+  openSql: string,
+): { pivot: PivotNode; term: OpenPivot; value?: ExpressionNode } {
+  const open = openPivots(openSql);
+  const pivots = sourcesIn(tree).filter((node) => node.type === 'PIVOT');
+  const termIn = (part: unknown): number =>
+    open.findIndex((_, index) => fingerprint(part).includes(placeholder(index)));
+  const innermost = pivots.filter((node) => termIn(node.pivots) >= 0 && termIn(node.source) < 0);
+  const [pivot] = innermost.toSorted((a, b) => termIn(a.pivots) - termIn(b.pivots));
+  const term = pivot && open[termIn(pivot.pivots)];
+  if (!pivot || !term) throw new JobFailure('This PIVOT needs an IN list.');
+  return { pivot, term, value: pivot.pivots.find((each) => termIn(each) >= 0)?.pivot_expressions[0] };
 }
 
 /** SQL has no empty IN list, so a term with no values gets this column, which the result then drops. */

@@ -1,11 +1,10 @@
-import { UsageError } from '../base/errors.ts';
 import type { Settings } from '../base/settings.ts';
 import type { Dataset } from '../exchange/dataset.ts';
 import type { StageRunner } from '../exchange/stage.ts';
 import type { Database } from '../sql/database.ts';
 import type { Read } from './algebra/nodes.ts';
 import { checkQuery, type Schemas } from './bind-query.ts';
-import { closePivots, NO_VALUES } from './close-pivots.ts';
+import { closePivots, firstOpenPivot, NO_VALUES } from './close-pivots.ts';
 import { newPlanner } from './distribute/distribute.ts';
 import { run } from './distribute/exchange.ts';
 import { describePlan } from './explain/describe-plan.ts';
@@ -19,7 +18,7 @@ export interface ExecuteOptions {
   /** Each with at least the columns that `tableNeeds` asked for. */
   readonly tables: ReadonlyMap<string, Dataset>;
   readonly runStage: StageRunner;
-  /** Reads a small result. Only a PIVOT with no IN list needs it. */
+  /** Reads the values of a PIVOT with no IN list. An estimate has none to read, and plans that PIVOT alone. */
   readonly readRows?: (dataset: Dataset) => Promise<Record<string, unknown>[]>;
   readonly settings: Settings;
   /** Orders ties, and results with no ORDER BY, on all their columns. */
@@ -40,11 +39,12 @@ export interface Execution {
 /** Plans and runs a query a stage at a time. Given the same datasets, it asks for the same stages. */
 export async function executeQuery(database: Database, parsed: Query, options: ExecuteOptions): Promise<Execution> {
   const earlier: Read[] = [];
-  const query = await closePivots(database, parsed, async (values) => {
-    if (!options.readRows) throw new UsageError('A PIVOT needs an IN list here.');
+  const { readRows } = options;
+  const known = parsed.openSql && !readRows ? await firstOpenPivot(database, parsed, parsed.openSql) : parsed;
+  const query = await closePivots(database, known, async (values) => {
     const { read, result } = await answer(database, values, { ...options, totalOrder: false });
     earlier.push(read);
-    return (await options.readRows(result)).map(({ value }) => String(value));
+    return ((await readRows?.(result)) ?? []).map(({ value }) => String(value));
   });
   const { read, result } = await answer(database, query, options);
   const plan = describePlan([...earlier, read]);
@@ -59,7 +59,7 @@ async function answer(
 ): Promise<{ read: Read; result: Dataset }> {
   const { schemas, tables, runStage, settings, totalOrder, instant } = options;
   const query = await checkQuery(database, parsed, schemas);
-  const logical = await logicalPlan(database, query, { schemas, optimize: settings.optimize, totalOrder, instant });
+  const logical = await logicalPlan(database, query, { optimize: settings.optimize, totalOrder, instant });
   const salt = query.volatile.length > 0 ? options.salt : undefined;
   const planner = newPlanner(logical, { database, settings, tables, runStage, totalOrder, salt });
   const read = await run(planner, await planner.distribute(logical.root));

@@ -20,7 +20,6 @@ import { ordersOf } from './syntax/walk.ts';
 import { reasonOf, Unsupported } from './unsupported.ts';
 
 export interface PlanOptions {
-  readonly schemas: Schemas;
   readonly optimize: boolean;
   readonly totalOrder: boolean;
   readonly instant: string;
@@ -34,7 +33,7 @@ export async function logicalPlan(database: Database, query: CheckedQuery, optio
     const reason = reasonOf(error);
     if (!reason) throw error;
     const text = options.totalOrder ? await totallyOrdered(database, query) : statementOf(query);
-    const { relation } = await bindOpaque(query.tree, text, reason, newScope(database, options.schemas)).catch(
+    const { relation } = await bindOpaque(query.tree, text, reason, newScope(database, query.schemas)).catch(
       (second) => {
         throw reasonOf(second)
           ? new UsageError(`${query.source.file}: The query cannot be run, because of ${reason}.`)
@@ -48,10 +47,10 @@ export async function logicalPlan(database: Database, query: CheckedQuery, optio
 async function rewritten(database: Database, query: CheckedQuery, options: PlanOptions): Promise<LogicalPlan> {
   checkCollations(query.tree);
   const columnNames = query.tables
-    .flatMap((table) => options.schemas.get(table) ?? [])
+    .flatMap((table) => query.schemas.get(table) ?? [])
     .map(({ name }) => name.toLowerCase());
   const tree = await pinClock(database, query.tree, options.instant, new Set(columnNames));
-  const scope = newScope(database, options.schemas);
+  const scope = newScope(database, query.schemas);
   const { relation } = await bindStatement(tree, scope, options.totalOrder);
 
   const inlined = inlineShared({ root: relation, shared: scope.shared });

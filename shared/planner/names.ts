@@ -14,3 +14,7 @@ export function distinctNames(wanted: readonly string[]): string[] {
   const names = new Names();
   return wanted.map((name) => names.take(name));
 }
+
+export function sameName(a: string | undefined, b: string | undefined): boolean {
+  return a?.toLowerCase() === b?.toLowerCase();
+}

@@ -8,7 +8,7 @@ import { checkQuery, type Schemas } from './bind-query.ts';
 import { logicalPlan } from './logical-plan.ts';
 import type { Query } from './parse-query.ts';
 import { partsThatMayMatch, type ScanFilter } from './skip-parts.ts';
-import { mentionedIn } from './syntax/mentions.ts';
+import { mentionedIn, namedIn } from './syntax/mentions.ts';
 
 /** What a query reads of one table. */
 export interface TableNeed {
@@ -21,12 +21,14 @@ export interface TableNeed {
 export async function tableNeeds(database: Database, query: Query, schemas: Schemas): Promise<Map<string, TableNeed>> {
   const scans = await scansOf(database, query, schemas);
   const mentioned = mentionedIn(query.tree);
+  const named = namedIn(query.tree);
   return new Map(
     query.tables.map((table) => {
       const own = scans?.filter((scan) => scan.table === table);
-      const isRead = (name: string): boolean =>
-        own?.some(({ items }) => items.some(({ value }) => value.name === name)) ?? mentioned(name);
-      const columns = (schemas.get(table) ?? []).map(({ name }) => name).filter(isRead);
+      const isRead = ({ name, isHidden }: Column): boolean =>
+        own?.some(({ items }) => items.some(({ value }) => value.name === name)) ??
+        (isHidden ? named : mentioned)(name);
+      const columns = (schemas.get(table) ?? []).filter(isRead).map(({ name }) => name);
       // The time is not settled yet, so a filter that reads the clock rules nothing out.
       const filters = query.volatile.length === 0 ? own : undefined;
       return [table, { columns, scans: filters ?? [{ items: [], conditions: [] }] }];
@@ -75,7 +77,7 @@ async function scansOf(
   });
   if (!query || query.openSql) return undefined;
   const instant = new Date(0).toISOString();
-  const { root, shared } = await logicalPlan(database, query, { schemas, optimize: true, totalOrder: false, instant });
+  const { root, shared } = await logicalPlan(database, query, { optimize: true, totalOrder: false, instant });
   const scansIn = (relation: Relation): (ScanFilter & { table: string })[] => {
     if (relation.kind === 'scan') return [{ ...relation, conditions: [] }];
     if (relation.kind === 'filter' && relation.input.kind === 'scan')

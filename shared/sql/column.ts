@@ -2,6 +2,8 @@ export interface Column {
   readonly name: string;
   /** As DuckDB's DESCRIBE prints it. */
   readonly type: string;
+  /** A query can name it, but `*` and the like leave it out. Hidden columns come last in a table. */
+  readonly isHidden?: boolean;
 }
 
 export function isNumeric({ type }: Column): boolean {

@@ -1,18 +1,15 @@
 import { type DuckDBType, DuckDBTypeId, type DuckDBValue } from '@duckdb/node-api';
 import type { Database } from './database.ts';
-import { identifier } from './quote.ts';
+import { identifier, literal } from './quote.ts';
 
 /**
  * A query's rows in order, a batch at a time, in bounded memory.
  * The caller says how many to expect, because a stream that fails only ends early.
  */
 export async function* streamRows(database: Database, query: string, expected: number): AsyncIterable<DuckDBValue[][]> {
-  const types = await database.typesOf(query);
-  const values = types.map((type, index) => withMarksKept(`#${index + 1}`, type));
+  const result = await database.connection.stream(await keepingMarks(database, query));
   let read = 0;
-  for await (const rows of (
-    await database.connection.stream(`SELECT ${values.join(', ')} FROM (${query})`)
-  ).yieldRows()) {
+  for await (const rows of result.yieldRows()) {
     read += rows.length;
     yield rows;
   }
@@ -22,7 +19,27 @@ export async function* streamRows(database: Database, query: string, expected: n
   throw new Error(`Read ${read} rows where ${expected} were stored.`);
 }
 
-/** The client drops a byte-order mark from the start of any text, so such text is given one more. */
+/** The query, changed so that its text reaches JavaScript whole: the client drops U+FEFF from the start of any. */
+export async function keepingMarks(database: Database, query: string): Promise<string> {
+  const { names, types } = await shapeOf(database, query);
+  const values = types.map(
+    (type, index) => `${withMarksKept(`#${index + 1}`, type)} AS ${identifier(names[index] ?? '')}`,
+  );
+  return `SELECT ${values.join(', ')} FROM (${query})`;
+}
+
+async function shapeOf({ connection }: Database, query: string): Promise<{ names: string[]; types: DuckDBType[] }> {
+  const statement = await connection.prepare(query);
+  const positions = Array.from({ length: statement.columnCount }, (_, index) => index);
+  const shape = {
+    names: positions.map((index) => statement.columnName(index)),
+    types: positions.map((index) => statement.columnType(index)),
+  };
+  statement.destroySync();
+  return shape;
+}
+
+/** Text that starts with the mark is given a second one, at any depth. */
 function withMarksKept(value: string, type: DuckDBType): string {
   if (!type.toString().includes('VARCHAR') || type.alias) return value;
   switch (type.typeId) {
@@ -30,7 +47,21 @@ function withMarksKept(value: string, type: DuckDBType): string {
       return `if(starts_with(${value}, chr(65279)), chr(65279) || ${value}, ${value})`;
     case DuckDBTypeId.LIST:
       return `list_transform(${value}, lambda item: ${withMarksKept('item', type.valueType)})`;
+    case DuckDBTypeId.ARRAY:
+      return `CAST(list_transform(${value}, lambda item: ${withMarksKept('item', type.valueType)}) AS ${type})`;
+    case DuckDBTypeId.MAP: {
+      const entry = `(${withMarksKept('entry.key', type.keyType)}, ${withMarksKept('entry.value', type.valueType)})`;
+      return `map_from_entries(list_transform(map_entries(${value}), lambda entry: ${entry}))`;
+    }
+    case DuckDBTypeId.UNION: {
+      const cases = type.memberTags.map((tag, index) => {
+        const kept = withMarksKept(`union_extract(${value}, ${literal(tag)})`, type.memberTypes[index] as DuckDBType);
+        return `WHEN ${literal(tag)} THEN CAST(union_value(${identifier(tag)} := ${kept}) AS ${type})`;
+      });
+      return `CASE union_tag(${value}) ${cases.join(' ')} END`;
+    }
     case DuckDBTypeId.STRUCT: {
+      // Only a row() that was never stored has fields with no names.
       if (type.entryNames.includes('')) return value;
       const fields = type.entryTypes.map((field, index) => {
         const kept = withMarksKept(`struct_extract_at(${value}, ${index + 1})`, field);

@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
 import { listJobsFolder, readJob, readTables } from '../../shared/catalog/jobs-folder.ts';
-import { answerJobs } from '../../shared/engine/answer.ts';
+import { computeJob } from '../../shared/engine/compute-job.ts';
+import { planRun } from '../../shared/engine/plan-run.ts';
 import { Tables } from '../../shared/engine/tables/tables.ts';
 import { readRows } from '../../shared/exchange/read-rows.ts';
 import { temporaryFolder, testEngine } from '../support/engine.ts';
@@ -18,14 +19,8 @@ async function run({ name = '', body = '', data, settings = {}, helper = '' }) {
   const job = await readJob(builtIn.jobs.get(name) ?? join(folder, 'own.job.ts'));
   const engine = testEngine({ data: join(folder, 'data'), settings });
   const tables = new Tables(await engine.stores.input.list(), await readTables(builtIn));
-  let outcome;
-  await answerJobs(
-    { jobs: [job], tables, totalOrder: true, instant: '2030-01-01T00:00:00Z', salt: '' },
-    engine,
-    async (_, reached) => {
-      outcome = reached;
-    },
-  );
+  const evaluation = { totalOrder: true, instant: '2030-01-01T00:00:00Z', salt: '' };
+  const outcome: any = await computeJob(job, await planRun([job], tables, { evaluation }, engine), engine);
   const tasksOf = (label) =>
     [...engine.tasks.ledger.values()].filter(
       (entry) => entry.label === `${job.name}: ${label}` && entry.role === label,
@@ -79,6 +74,17 @@ describe('a TypeScript job', () => {
     });
     const kinds = ['bigint', 'string', 'number', 'number', null, 'boolean'];
     expect(rows, reason).toEqual([{ kinds, id: 18014398509481986n, day: new Date('2008-02-29'), ratio: NaN }]);
+  });
+
+  it('keeps a byte-order mark that starts a value of the side table', async () => {
+    const body = `
+      input: { table: 'numbers', columns: { n: 'integer' } },
+      side: { table: 'words', columns: { n: 'integer', word: 'text' }, by: 'n' },
+      output: { word: 'text', length: 'integer' },
+      *map({ n }, words) { for (const { word } of words(n)) yield [word, word.length]; },
+      *reduce(word, [length]) { yield { word, length }; },`;
+    const { rows, reason } = await run({ body, data: { 'numbers.csv': 'n\n1\n', 'words.csv': 'n,word\n1,\uFEFFa\n' } });
+    expect(rows, reason).toEqual([{ word: '\uFEFFa', length: 2n }]);
   });
 
   it("reports an exception with the user's stack and the input's place", async () => {

@@ -28,9 +28,8 @@ export async function sqlProgram(source: QuerySource): Promise<Program> {
     async execute(input, context) {
       const runStage = input.runStage ?? stageRunner(context);
       // A runner that was handed in runs nothing, so it leaves nothing to read.
-      const read = async (dataset: Dataset): Promise<Record<string, unknown>[]> =>
-        input.runStage ? [] : readRows(dataset, context.stores);
-      const options = { ...input, runStage, readRows: read, settings: context.settings };
+      const read = (dataset: Dataset): Promise<Record<string, unknown>[]> => readRows(dataset, context.stores);
+      const options = { ...input, runStage, readRows: input.runStage ? undefined : read, settings: context.settings };
       const { result, plan } = await withDatabase({}, (database) => executeQuery(database, query, options));
       return { result, plan, order: orderOf(query, result.columns) };
     },

@@ -1,11 +1,12 @@
 import { identifier } from '../../sql/quote.ts';
 import { form, infix, listed, sql } from '../algebra/expression.ts';
 import type { Call, Expression, Order } from '../algebra/nodes.ts';
+import { sameName } from '../names.ts';
 import { AGGREGATES, TAKES_LAMBDA } from '../syntax/functions.ts';
 import { columnNode } from '../syntax/parse.ts';
 import type { ExpressionNode, FunctionNode, LambdaNode, OrderNode, WindowNode } from '../syntax/tree.ts';
 import { Unsupported } from '../unsupported.ts';
-import { type Field, type Resolver, type Scope, sameName, within, withMembers } from './scope.ts';
+import { type Field, type Resolver, type Scope, within, withMembers } from './scope.ts';
 
 /** The scope of one clause of a SELECT. */
 export interface Clause extends Scope {

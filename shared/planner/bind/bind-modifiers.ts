@@ -3,12 +3,13 @@ import { ascending, constant, contains, infix } from '../algebra/expression.ts';
 import type { ColumnRef, Expression, Item, Order, Relation } from '../algebra/nodes.ts';
 import { columnsOf, distinct, filter, passing, project } from '../algebra/relation.ts';
 import { sameText, textOf } from '../algebra/to-sql.ts';
+import { sameName } from '../names.ts';
 import type { ExpressionNode, QueryNode } from '../syntax/tree.ts';
 import { ordersOf } from '../syntax/walk.ts';
 import { Unsupported } from '../unsupported.ts';
 import { type Clause, ordered } from './bind-call.ts';
 import { bindExpression, collated } from './bind-expression.ts';
-import { type BoundQuery, type Scope, sameName } from './scope.ts';
+import type { BoundQuery, Scope } from './scope.ts';
 
 /** One column of a query's result. */
 export interface Output {

@@ -4,12 +4,13 @@ import { isCorrelated } from '../algebra/dependence.ts';
 import type { ColumnRef, Opaque } from '../algebra/nodes.ts';
 import { columnsOf, passing, project } from '../algebra/relation.ts';
 import { nullRow } from '../algebra/types.ts';
+import { sameName } from '../names.ts';
 import { mentionedIn, volatileIn } from '../syntax/mentions.ts';
 import { EMPTY_SELECT, parse, parseExpression, print, withDoublesCast } from '../syntax/parse.ts';
 import type { PivotNode, QueryNode, TableNode } from '../syntax/tree.ts';
 import { fingerprint, freeTables } from '../syntax/walk.ts';
 import { Unsupported } from '../unsupported.ts';
-import { type BoundQuery, type BoundSource, type Scope, sameName } from './scope.ts';
+import type { BoundQuery, BoundSource, Scope } from './scope.ts';
 
 export async function bindTable(name: string, { ctes, schemas, columns }: Scope): Promise<BoundQuery> {
   const table = name.toLowerCase();

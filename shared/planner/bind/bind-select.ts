@@ -3,6 +3,7 @@ import { contains, termsOf } from '../algebra/expression.ts';
 import type { Expression } from '../algebra/nodes.ts';
 import { columnsOf, filter } from '../algebra/relation.ts';
 import { sameText, textOf } from '../algebra/to-sql.ts';
+import { sameName } from '../names.ts';
 import { AGGREGATES } from '../syntax/functions.ts';
 import { printExpression } from '../syntax/parse.ts';
 import type { ExpressionNode, SelectNode } from '../syntax/tree.ts';
@@ -15,7 +16,7 @@ import { bindModifiers, finish, type Output, outputAt, outputNamed } from './bin
 import { bindSample } from './bind-sample.ts';
 import { expandColumns, expandStars } from './expand-stars.ts';
 import { type Grouping, type Lifted, liftAggregates, liftWindows } from './lift.ts';
-import { type BoundQuery, type Field, type Resolver, resolveIn, type Scope, sameName, within } from './scope.ts';
+import { type BoundQuery, type Field, type Resolver, resolveIn, type Scope, within } from './scope.ts';
 
 /** One SELECT as operators, in the order in which SQL evaluates its clauses. */
 export async function bindSelect(node: SelectNode, scope: Scope, totalOrder: boolean): Promise<BoundQuery> {

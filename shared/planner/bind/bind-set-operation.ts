@@ -2,9 +2,10 @@ import { cast, constant } from '../algebra/expression.ts';
 import type { ColumnRef, Relation, SetOperation } from '../algebra/nodes.ts';
 import { columnsOf, distinct, project } from '../algebra/relation.ts';
 import { nullRow, typesOfSelect } from '../algebra/types.ts';
+import { sameName } from '../names.ts';
 import type { SetOperationNode } from '../syntax/tree.ts';
 import { bindModifiers, finish } from './bind-modifiers.ts';
-import { type BoundQuery, resolveIn, type Scope, sameName } from './scope.ts';
+import { type BoundQuery, resolveIn, type Scope } from './scope.ts';
 
 export async function bindSetOperation(node: SetOperationNode, scope: Scope, totalOrder: boolean): Promise<BoundQuery> {
   const left = await scope.bindQuery(node.left, scope);

@@ -1,11 +1,12 @@
 import { identifier } from '../../sql/quote.ts';
 import type { Expression } from '../algebra/nodes.ts';
 import { nullRow } from '../algebra/types.ts';
+import { sameName } from '../names.ts';
 import { columnNode, EMPTY_SELECT, parseSelect, print } from '../syntax/parse.ts';
 import type { ExpressionNode, QualifiedName, StarNode } from '../syntax/tree.ts';
 import { expressionsIn, mapExpressions } from '../syntax/walk.ts';
 import { Unsupported } from '../unsupported.ts';
-import { type Field, type Scope, sameName } from './scope.ts';
+import type { Field, Scope } from './scope.ts';
 
 /** One column of a select list: written out, or a field that a star stands for. */
 export type Selected = { readonly name?: string } & (

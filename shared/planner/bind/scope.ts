@@ -2,6 +2,7 @@ import type { ColumnMaker } from '../algebra/columns.ts';
 import { constant, sql } from '../algebra/expression.ts';
 import type { Expression, Relation } from '../algebra/nodes.ts';
 import type { Schemas } from '../bind-query.ts';
+import { sameName } from '../names.ts';
 import { oneLineLiteral } from '../syntax/parameters.ts';
 import type { QueryNode } from '../syntax/tree.ts';
 
@@ -37,10 +38,6 @@ export interface Scope {
   /** Finds a name in the enclosing queries. */
   readonly resolve: Resolver;
   readonly bindQuery: (node: QueryNode, scope: Scope) => Promise<BoundQuery>;
-}
-
-export function sameName(a: string | undefined, b: string | undefined): boolean {
-  return a?.toLowerCase() === b?.toLowerCase();
 }
 
 /** A scope in which `resolve` is asked before the enclosing queries. */

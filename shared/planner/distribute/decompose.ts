@@ -1,3 +1,4 @@
+import { scaleOf } from '../../sql/decimal.ts';
 import { literal } from '../../sql/quote.ts';
 import { aggregate, allOf, call, cast, constant, sql } from '../algebra/expression.ts';
 import type { AggregateCall, Expression } from '../algebra/nodes.ts';
@@ -35,7 +36,7 @@ const MOST_SHIFTED_PLACES = 6;
 const average: Rule = (call, partial, [type = '']) => {
   if (!isNumber(type)) return undefined;
   const [sum, rows] = [partialSum(call, partial, type), merged('sum', partial(own(call, 'count', ...call.args)))];
-  const scale = Number(/, ?(\d+)\)/.exec(type)?.[1] ?? 0);
+  const scale = scaleOf(type);
   // Dividing whole numbers, as DuckDB does, makes the mean of three times 0.1 exactly 0.1.
   const unit = scale > MOST_SHIFTED_PLACES ? '1' : `1${'0'.repeat(scale)}`;
   return sql`(CAST(${sum} * ${unit} AS DOUBLE) / nullif(CAST(${rows} * ${unit} AS DOUBLE), 0))`;

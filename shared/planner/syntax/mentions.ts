@@ -30,11 +30,19 @@ export function mentionedIn(tree: unknown): (column: string) => boolean {
       if (node.type === 'BASE_TABLE') return node.column_name_alias?.length;
       return node.type === 'PIVOT' || (node.type === 'JOIN' && node.ref_type === 'NATURAL');
     });
+  return readsAll ? () => true : namedIn(tree);
+}
+
+/** Says whether the tree has a column's name in a place where it could mean that column. */
+export function namedIn(tree: unknown): (column: string) => boolean {
+  const expressions = expressionsIn(tree);
+  const sources = sourcesIn(tree);
   const names = [
+    ...sources.flatMap((node) => (node.type === 'PIVOT' ? node.groups : [])),
     ...expressions.flatMap((node) => (node.class === 'COLUMN_REF' ? node.column_names : [])),
     ...expressions.flatMap((node) => (node.class === 'FUNCTION' ? [node.catalog, node.schema] : [])),
     ...sources.flatMap((node) => (node.type === 'JOIN' ? node.using_columns : [])),
   ];
   const mentioned = new Set(names.map((name) => name.toLowerCase()));
-  return (column) => readsAll || mentioned.has(column.toLowerCase());
+  return (column) => mentioned.has(column.toLowerCase());
 }

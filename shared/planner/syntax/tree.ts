@@ -224,4 +224,6 @@ export interface SetOperationNode extends Statement<'SET_OPERATION_NODE'> {
 }
 
 export type QueryNode =
-  SelectNode | SetOperationNode | (Statement<'RECURSIVE_CTE_NODE'> & { readonly cte_name: string });
+  | SelectNode
+  | SetOperationNode
+  | (Statement<'RECURSIVE_CTE_NODE'> & { readonly cte_name: string; readonly left: QueryNode });

@@ -24,6 +24,21 @@ export function mapExpressions<Tree>(tree: Tree, replace: (node: ExpressionNode)
   return ('class' in copy ? replace(copy as ExpressionNode) : copy) as Tree;
 }
 
+/** A copy of the tree with some of its objects replaced. The parts of a replacement are replaced in turn. */
+export function replaceNodes<Tree>(tree: Tree, replacements: ReadonlyMap<object, object>): Tree {
+  if (typeof tree !== 'object' || tree === null) return tree;
+  if (Array.isArray(tree)) return tree.map((child) => replaceNodes(child, replacements)) as Tree;
+  const entries = Object.entries(replacements.get(tree) ?? tree);
+  return Object.fromEntries(entries.map(([key, child]) => [key, replaceNodes(child, replacements)])) as Tree;
+}
+
+/** The objects of one query, without those of the queries inside it. */
+export function ownNodes(tree: object): object[] {
+  return Object.values(tree)
+    .filter((child) => typeof child === 'object' && child !== null && !('cte_map' in child))
+    .flatMap((child) => [child, ...ownNodes(child)]);
+}
+
 /** The tables that the tree reads and does not itself define in a WITH clause. */
 export function freeTables(tree: unknown, defined: ReadonlySet<string> = new Set()): BaseTableNode[] {
   if (typeof tree !== 'object' || tree === null) return [];
