@@ -81,7 +81,7 @@ command('tables [tables...]', 'Show how each table is read: files, formats, colu
 }).action(async (tables, options) => (await import('./commands/tables.ts')).tables(tables, options));
 
 command('upload <table> <paths...>', 'Upload files or folders to a table', {
-  options: [new Option('--wait', 'then wait for the answers'), ...stackOptions(), ...reportingOptions()],
+  options: [new Option('--wait', 'then wait for the answers'), jobsOption(), ...stackOptions(), ...reportingOptions()],
   examples: ['upload flights 2008_01.csv.gz --wait', 'upload flights downloads/ --local'],
 }).action(async (table, paths, options) => (await import('./commands/upload.ts')).upload(table, paths, options));
 

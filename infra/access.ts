@@ -13,18 +13,18 @@ const WRITE = [...READ, 's3:PutObject', 's3:AbortMultipartUpload'];
 const DELETE = [...WRITE, 's3:DeleteObject'];
 
 /** All that a function may do to the buckets and tables. */
-export function storageAccess(role: Role, storage: Storage): PolicyStatement[] {
+export function storageAccess(role: Role, storage: Storage, inputPrefix: string): PolicyStatement[] {
   const { inputBucket, workBucket, resultsBucket, resultsTable, controlTable } = storage;
   switch (role) {
     case 'split':
       return [
-        ...onBucket(inputBucket, READ),
+        ...onBucket(inputBucket, READ, inputPrefix),
         ...onBucket(workBucket, DELETE),
         onTable(controlTable, ['GetItem', 'PutItem', 'UpdateItem', 'Query', 'ConditionCheckItem']),
       ];
     case 'map':
     case 'reduce':
-      return [...onBucket(inputBucket, READ), ...onBucket(workBucket, WRITE)];
+      return [...onBucket(inputBucket, READ, inputPrefix), ...onBucket(workBucket, WRITE)];
     case 'shuffle':
       return onBucket(workBucket, WRITE);
     case 'sink':
@@ -61,9 +61,11 @@ export function describeAccess(stateMachine: StateMachine): PolicyStatement {
 }
 
 /** Listing comes with every grant: without it, S3 answers 403 for a missing key. */
-function onBucket(bucket: IBucket, actions: string[]): PolicyStatement[] {
+function onBucket(bucket: IBucket, actions: string[], prefix = ''): PolicyStatement[] {
   const decrypt = bucket.encryptionKey ? [allow(['kms:Decrypt'], bucket.encryptionKey.keyArn)] : [];
-  return [allow(['s3:ListBucket'], bucket.bucketArn), allow(actions, bucket.arnForObjects('*')), ...decrypt];
+  const list = allow(['s3:ListBucket'], bucket.bucketArn);
+  if (prefix) list.addCondition('StringLike', { 's3:prefix': `${prefix}*` });
+  return [list, allow(actions, bucket.arnForObjects(`${prefix}*`)), ...decrypt];
 }
 
 function onTable(table: ITable, operations: string[]): PolicyStatement {

@@ -40,7 +40,7 @@ export function createFunctions(scope: Construct, props: FunctionsProps): Functi
     ...common,
     description: `Pintail's ${role} step`,
     code: bundle(`functions/${role}/handler`, files),
-    access: storageAccess(role, storage),
+    access: storageAccess(role, storage, options.inputPrefix),
   });
   return {
     split: createFunction(scope, 'Split', {
@@ -61,6 +61,7 @@ function describeDeployment(options: Options, storage: Storage): Deployment {
   const { quietSeconds, retentionDays, maxWaveTasks, maxItems, maxDollars, architecture } = options;
   return {
     inputBucket: storage.inputBucket.bucketName,
+    inputPrefix: options.inputPrefix || undefined,
     workBucket: storage.workBucket.bucketName,
     resultsBucket: storage.resultsBucket.bucketName,
     resultsTable: storage.resultsTable.tableName,

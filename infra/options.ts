@@ -27,6 +27,11 @@ function schemaFor(target: Target) {
   const cores = Math.min(availableParallelism(), 16);
   return z.object({
     jobs: z.string().optional(),
+    inputPrefix: z
+      .string()
+      .regex(/^(?!\/|s3:)[^*?$]*$/, 'expected a folder of the bucket, such as lake/raw/')
+      .default('')
+      .transform((prefix) => prefix.replace(/([^/])$/, '$1/')),
     memorySize: whole(512, 10_240).default(3008),
     diskSize: whole(512, 10_240).default(10_240),
     timeoutSeconds: whole(1, 900).default(900),

@@ -13,6 +13,7 @@ import { acknowledge } from './acknowledge.ts';
 import { createAlarms } from './alarms.ts';
 import { readCatalog } from './assets/catalog.ts';
 import { createFunctions, type Functions } from './functions.ts';
+import { followGlueTables } from './glue.ts';
 import { resolveOptions } from './options.ts';
 import type { PintailProps } from './props.ts';
 import { Rules } from './rules.ts';
@@ -56,6 +57,7 @@ export class Pintail extends Construct {
 
     const rules = new Rules(this, stateMachine, deadLetters);
     rules.node.addDependency(stateMachine, handOver);
+    followGlueTables(JSON.parse(catalog), functions.split, rules);
     const after = [
       ...Object.values(functions),
       rules.triggerOnChangesTo(storage.inputBucket),
@@ -73,7 +75,7 @@ export class Pintail extends Construct {
     this.deadLetterQueue = deadLetters;
     this.alarms = createAlarms(this, { service, stateMachine, deadLetters });
     if (props.alarmTopic) for (const alarm of this.alarms) alarm.addAlarmAction(new SnsAction(props.alarmTopic));
-    if (options.outputs) this.addOutputs();
+    if (options.outputs) this.addOutputs(options.inputPrefix);
   }
 
   /** Lets a function or role read published results, with the results client or a plain SDK. */
@@ -82,7 +84,7 @@ export class Pintail extends Construct {
   }
 
   /** The names are fixed, wherever the construct sits, so that the `pintail` command finds them in any stack. */
-  private addOutputs(): void {
+  private addOutputs(inputPrefix: string): void {
     const outputs = {
       InputBucket: this.inputBucket.bucketName,
       WorkBucket: this.workBucket.bucketName,
@@ -90,6 +92,7 @@ export class Pintail extends Construct {
       ResultsTable: this.resultsTable.tableName,
       ControlTable: this.controlTable.tableName,
       StateMachine: this.stateMachine.stateMachineArn,
+      ...(inputPrefix && { InputPrefix: inputPrefix }),
     };
     for (const [key, value] of Object.entries(outputs)) new CfnOutput(this, key, { key, value });
   }

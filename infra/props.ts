@@ -5,6 +5,8 @@ import type { ITopic } from 'aws-cdk-lib/aws-sns';
 export interface PintailOptions {
   /** The folder of jobs and table files. Default: `./jobs`, else the built-in jobs. */
   readonly jobs?: string;
+  /** Tables live under this prefix of the input bucket. Nothing outside it is listed or read, or starts a run. */
+  readonly inputPrefix?: string;
   /** Each function's memory in MB. Default: 3,008, the most that a new account may ask for. */
   readonly memorySize?: number;
   /** Each function's scratch disk in MB. Default: 10,240. */

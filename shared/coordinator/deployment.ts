@@ -8,6 +8,8 @@ export const CATALOG_FILE = 'catalog.json';
 
 export interface Deployment {
   readonly inputBucket: string;
+  /** Ends in `/`. Nothing outside it may be listed or read. */
+  readonly inputPrefix?: string;
   readonly workBucket: string;
   readonly resultsBucket: string;
   readonly resultsTable: string;

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { groupBy } from '../base/collections.ts';
 import { Interrupted, JobFailure } from '../base/errors.ts';
-import { type InputTask, performInputTask } from '../input/perform-input-task.ts';
+import { performTask } from '../engine/perform-task.ts';
 import { PARALLEL_REQUESTS, readJson } from '../store/read.ts';
 import { type Assignment, attempt, type Machine } from '../tasks/attempt.ts';
 import type { SpendingLimit } from '../tasks/cost/spending-limit.ts';
@@ -85,8 +85,7 @@ export class WaveRunner implements TaskRunner {
     if (!entry.receipt && inPlace) {
       entry.inPlace = true;
       // One that fails here is sent out, where failures are retried and recorded.
-      const probe = { id, task: task as InputTask };
-      entry.receipt = await this.inPlace(() => attempt(probe, performInputTask, this.machine)).catch(() => undefined);
+      entry.receipt = await this.inPlace(() => attempt({ id, task }, performTask, this.machine)).catch(() => undefined);
     }
     if (entry.receipt) this.ledger.set(id, entry);
     else if (!this.limit?.stoppage(task)) this.wanted.set(id, wanted);

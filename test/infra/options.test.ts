@@ -93,3 +93,27 @@ test('a deployment triggers a run when a job or a setting has changed, and only 
   expect(revision({ jobs: join(scratch, 'edited') })).not.toBe(first);
   expect(revision({ maxItems: 10 })).not.toBe(first);
 });
+
+test('an input prefix narrows the grants, and a Glue table is granted to split alone and starts runs', () => {
+  writeFiles(scratch, { 'glue/total.sql': 'FROM sales', 'glue/sales.table.yaml': 'glue: shop.sales' });
+  const { all, one, json } = synthesize({ inputPrefix: 'lake/raw', jobs: join(scratch, 'glue') });
+  const granted = (role, action) =>
+    all('IAM::Policy', role)
+      .flatMap((policy) => policy.Properties.PolicyDocument.Statement)
+      .filter(({ Action }) => Action === action);
+
+  expect(json.Outputs.InputPrefix.Value).toBe('lake/raw/');
+  expect(granted('Map', 's3:GetObject').map(({ Resource }) => flatten(Resource))).toEqual(['PintailInput/lake/raw/*']);
+  expect(granted('Map', 's3:ListBucket')[0].Condition).toEqual({ StringLike: { 's3:prefix': 'lake/raw/*' } });
+  const [{ Resource }] = granted('Split', 'glue:GetTable');
+  expect(Resource.map((arn) => flatten(arn).split(':').at(-1))).toEqual([
+    'catalog',
+    'database/shop',
+    'table/shop/sales',
+  ]);
+  expect(granted('', 'glue:GetTable')).toHaveLength(1);
+  expect(one('Events::Rule', 'RulesGlue').EventPattern.detail).toEqual({
+    databaseName: ['shop'],
+    tableName: ['sales'],
+  });
+});
