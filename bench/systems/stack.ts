@@ -1,5 +1,6 @@
 import { realpath } from 'node:fs/promises';
 import { join } from 'node:path';
+import { startMiniStack } from '../../cli/local/ministack.ts';
 import { toolsFolder } from '../../cli/local/paths.ts';
 import { runProgram } from '../../cli/local/run-program.ts';
 import { emptyFolder } from '../folders.ts';
@@ -22,7 +23,9 @@ export async function withStack<T>(workload: Workload, use: (stack: Stack) => Pr
     runProgram(process.execPath, [PINTAIL, ...args], { doing: `pintail ${args.join(' ')}`, cwd: folder, env });
   const command: Stack['command'] = (...args) => run(...args, '--local');
   try {
-    await run('local', 'up', '--jobs', workload.jobs, '--port', '0');
+    // Started here, and not by `local up`, so that it ends with the benchmark however that is stopped.
+    await startMiniStack({ folder: join(folder, '.pintail', 'local'), port: 0, endsWithCaller: true });
+    await run('local', 'up', '--jobs', workload.jobs);
     return await use({ folder, command, upload: (table) => command('upload', table, join(workload.data, table)) });
   } finally {
     await run('local', 'down');
