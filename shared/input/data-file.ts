@@ -9,6 +9,8 @@ export interface Source extends StoredObject {
   readonly member?: ZipMember;
   /** The name of its codec. */
   readonly compression?: string;
+  /** The columns that its key gives it: partition folders, and the `{name}` parts of a location. */
+  readonly folders?: Readonly<Record<string, string | null>>;
 }
 
 export interface ZipMember {

@@ -3,7 +3,7 @@ import type { Codec } from './codec.ts';
 import { deflate, gzip } from './gzip/codec.ts';
 import { zstd } from './zstd/codec.ts';
 
-const CODECS: readonly Codec[] = [gzip, deflate, bzip2, zstd];
+export const CODECS: readonly Codec[] = [gzip, deflate, bzip2, zstd];
 
 export function codecNamed(name: string): Codec {
   const codec = CODECS.find((candidate) => candidate.name === name);
