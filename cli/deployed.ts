@@ -15,7 +15,8 @@ export async function deployedEngine(options: StackOptions): Promise<Engine> {
   const [stores, executions] = await Promise.all([stack.stores(), stack.executions()]);
   return {
     stores,
-    listing: () => stores.input.list(),
+    inputPrefix: stack.inputPrefix,
+    listing: () => stores.input.list(stack.inputPrefix),
     close: async () => {},
     async run(request, onProgress) {
       const name = `query-${randomUUID()}`;

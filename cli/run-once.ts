@@ -3,8 +3,8 @@ import { didYouMean } from '../shared/base/nearest.ts';
 import type { Catalog } from '../shared/catalog/job.ts';
 import type { RunRecord } from '../shared/coordinator/record.ts';
 import type { Answer, Outcome } from '../shared/engine/outcome.ts';
-import { Tables } from '../shared/engine/tables/tables.ts';
 import type { Engine } from './engine.ts';
+import { findTables } from './find-tables.ts';
 import { type ComputeOptions, settingsOf } from './options.ts';
 import { Progress } from './progress.ts';
 
@@ -30,8 +30,8 @@ export async function errorOf(
 ): Promise<PintailError> {
   if (!outcome) return new JobFailure('The run gave no answer.');
   if (outcome.state === 'failed') return new (outcome.cause === 'invalid' ? UsageError : JobFailure)(outcome.reason);
-  const tables = new Tables(await engine.listing(), catalog.tables);
-  const present = tables.names.filter((name) => tables.exists(name) && tables.filesOf(name).length > 0);
+  const tables = await findTables(engine, catalog.tables);
+  const present = tables.names.filter((name) => tables.hasFiles(name));
   const there = `The tables with files are: ${present.join(', ') || 'none'}.`;
   const unknown = outcome.tables.find((name) => !tables.names.includes(name));
   if (unknown && /\.\w+$/.test(unknown))
@@ -40,5 +40,10 @@ export async function errorOf(
     return new UsageError(
       `There is no table named ${unknown}.${didYouMean(unknown, present) || didYouMean(unknown, tables.names)} ${there}`,
     );
-  return new JobFailure(`${outcome.reason} A table's files go in a folder of its name. ${there}`);
+  const locations = outcome.tables.flatMap((name) => catalog.tables[name]?.location ?? []);
+  const where =
+    locations.length > 0
+      ? `No data file matches ${locations.join(' or ')}. A location that names a folder ends in a slash.`
+      : "A table's files go in a folder of its name.";
+  return new JobFailure(`${outcome.reason} ${where} ${there}`);
 }

@@ -11,6 +11,7 @@ import type { StackOptions } from './options.ts';
 export interface Stack {
   readonly resultsTable: string;
   readonly resultsBucket: string;
+  readonly inputPrefix: string;
   readonly control: ControlTable;
   stores(): Promise<Stores>;
   executions(): Promise<Executions>;
@@ -32,6 +33,7 @@ export async function connect({ local, stack: name }: StackOptions): Promise<Sta
   return {
     resultsTable: output('ResultsTable'),
     resultsBucket: buckets.resultsBucket,
+    inputPrefix: outputs.get('InputPrefix') ?? '',
     control: new ControlTable(output('ControlTable')),
     stores: async () => (await import('../shared/store/s3-stores.ts')).s3Stores(buckets),
     executions: async () => (await import('../shared/coordinator/executions.ts')).stepFunctions(output('StateMachine')),

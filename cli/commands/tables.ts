@@ -2,14 +2,16 @@ import { groupBy, sum } from '../../shared/base/collections.ts';
 import { UsageError } from '../../shared/base/errors.ts';
 import { didYouMean } from '../../shared/base/nearest.ts';
 import { formatSize } from '../../shared/base/sizes.ts';
-import type { Catalog } from '../../shared/catalog/job.ts';
 import { toFailure } from '../../shared/engine/outcome.ts';
-import { Tables } from '../../shared/engine/tables/tables.ts';
+import type { OpenTable } from '../../shared/engine/tables/table-source.ts';
+import type { Tables } from '../../shared/engine/tables/tables.ts';
 import { rowsOf } from '../../shared/exchange/dataset.ts';
+import type { LeftOut } from '../../shared/input/table-files.ts';
 import type { Column } from '../../shared/sql/column.ts';
 import type { RunContext } from '../../shared/tasks/task.ts';
 import { chooseJobs } from '../choose-jobs.ts';
 import { withLocalTasks } from '../embedded/workspace.ts';
+import { findTables } from '../find-tables.ts';
 import type { ComputeOptions, OutputOptions } from '../options.ts';
 import { tableText } from '../output/table.ts';
 import { plural, printable, printableLines } from '../output/text.ts';
@@ -21,6 +23,8 @@ interface TableReport {
   readonly name: string;
   readonly declared: boolean;
   readonly files: readonly { key: string; size: number; format?: string }[];
+  readonly leftOut: readonly LeftOut[];
+  readonly snapshot?: OpenTable['snapshot'];
   readonly columns: readonly Column[];
   /** Known once every row has been read. */
   readonly rows?: number;
@@ -36,13 +40,16 @@ export async function tables(names: string[], options: Options): Promise<void> {
   // Reading every row of a bucket means downloading it, so that is done only on request.
   const full = options.full ?? (options.data !== undefined && !options.quick);
   const reports = await withEngine(options, async (engine) => {
-    const all = new Tables(await engine.listing(), declarations);
-    const present = all.names.filter((name) => all.filesOf(name).length > 0);
-    const wanted = names.length > 0 ? names.map((name) => name.toLowerCase()) : present;
-    const unknown = wanted.find((name) => !all.names.includes(name));
-    if (unknown) throw new UsageError(`There is no table named ${unknown}.${didYouMean(unknown, all.names)}`);
+    const asked = names.length > 0 ? names.map((name) => name.toLowerCase()) : undefined;
+    const all = await findTables(engine, declarations, asked);
+    const unknown = asked?.find((name) => !all.names.includes(name));
+    if (unknown) {
+      const { names: known } = await findTables(engine, declarations);
+      throw new UsageError(`There is no table named ${unknown}.${didYouMean(unknown, known)}`);
+    }
+    const wanted = asked ?? tablesToShow(all);
     return withLocalTasks(engine.stores.input, options, (context) =>
-      Promise.all(wanted.map((name) => report(name, { tables: all, declarations, full }, context))),
+      Promise.all(wanted.map((name) => report(name, { tables: all, full }, context))),
     );
   });
   if (options.format === 'json') console.log(JSON.stringify({ tables: reports }, null, 2));
@@ -51,16 +58,28 @@ export async function tables(names: string[], options: Options): Promise<void> {
     console.error('Only the start of each file was read, so inferred types may yet widen. Add --full to read it all.');
 }
 
+/** A folder such as `AWSLogs/` is no table to a user whose table files point into it. */
+function tablesToShow(tables: Tables): string[] {
+  const present = tables.names.filter((name) => tables.hasFiles(name)).map((name) => tables.listed(name));
+  const located = new Set(
+    present.flatMap(({ declaration, objects }) => (declaration?.location ? objects.map(({ key }) => key) : [])),
+  );
+  return present
+    .filter(({ declaration, objects }) => declaration || !objects.some(({ key }) => located.has(key)))
+    .map(({ name }) => name);
+}
+
 async function report(
   name: string,
-  { tables, declarations, full }: { tables: Tables; declarations: Catalog['tables']; full: boolean },
+  { tables, full }: { tables: Tables; full: boolean },
   context: RunContext,
 ): Promise<TableReport> {
-  const files = tables.filesOf(name).map(({ key, size }) => ({ key, size }));
+  const { declaration, objects, leftOut } = tables.listed(name);
   let known: TableReport = {
     name,
-    declared: Object.hasOwn(declarations, name),
-    files,
+    declared: declaration !== undefined,
+    files: objects.map(({ key, size }) => ({ key, size })),
+    leftOut,
     columns: [],
     warnings: [],
     problems: [],
@@ -70,12 +89,14 @@ async function report(
     known = {
       ...known,
       files: table.files.map(({ key, size, format }) => ({ key, size, format })),
-      columns: table.columns,
+      leftOut: table.leftOut ?? [],
+      snapshot: table.snapshot,
+      columns: table.columns.filter(({ isHidden }) => !isHidden),
       warnings: table.warnings,
       problems: table.files.flatMap(({ problem }) => problem ?? []),
     };
     if (!full) return known;
-    const everyColumn = table.columns.map((column) => column.name);
+    const everyColumn = known.columns.map((column) => column.name);
     const { dataset, warnings, problems, skipped } = await tables.load(table, { columns: everyColumn }, context);
     const messages = [...new Set([...known.problems, ...problems.map(({ message }) => message)])];
     return {
@@ -91,24 +112,33 @@ async function report(
   }
 }
 
-function describe({ name, declared, files, columns, rows, skippedRows, warnings, problems }: TableReport): string {
-  const facts = [plural(files.length, 'file'), formatSize(sum(files, ({ size }) => size))];
+function describe(report: TableReport): string {
+  const { name, declared, files, leftOut, snapshot, columns, rows, skippedRows, warnings, problems } = report;
+  const facts = snapshot
+    ? [snapshot.format, snapshot.name, plural(files.length, 'data file'), plural(snapshot.deleteFiles, 'delete file')]
+    : [plural(files.length, 'file')];
+  facts.push(formatSize(sum(files, ({ size }) => size)));
   if (rows !== undefined) facts.push(plural(rows, 'row'));
   if (skippedRows) facts.push(`${plural(skippedRows, 'bad row')} skipped`);
-  const formats = [...groupBy(files, ({ format }) => format)].flatMap(([format = 'not read', alike]) => [
-    ...alike.slice(0, FILES_SHOWN).map(({ key }) => `  ${printable(key)}: ${printable(format)}`),
-    ...(alike.length > FILES_SHOWN ? [`  and ${plural(alike.length - FILES_SHOWN, 'more file')} like them`] : []),
-  ]);
   const types = tableText(
-    ['column', declared ? 'type' : 'inferred type'],
+    ['column', declared || snapshot ? 'type' : 'inferred type'],
     columns.map((column) => [column.name, column.type]),
   );
   const lines = [
     `${printable(name)}: ${facts.join(', ')}`,
-    ...formats,
+    ...fileLines(files, ({ format = 'not read' }) => format),
+    ...fileLines(leftOut, ({ reason }) => `left out, ${reason}`),
     ...(columns.length > 0 ? ['', types.trimEnd().replace(/^/gm, '  ')] : []),
     ...warnings.map((warning) => `  Warning: ${printableLines(warning)}`),
     ...problems.map((problem) => `  Problem: ${printableLines(problem)}`),
   ];
   return `${lines.join('\n')}\n`;
+}
+
+/** The first few of the files that have each note. */
+function fileLines<File extends { key: string }>(files: readonly File[], noteOf: (file: File) => string): string[] {
+  return [...groupBy(files, noteOf)].flatMap(([note, alike]) => [
+    ...alike.slice(0, FILES_SHOWN).map(({ key }) => `  ${printable(key)}: ${printable(note)}`),
+    ...(alike.length > FILES_SHOWN ? [`  and ${plural(alike.length - FILES_SHOWN, 'more file')} like them`] : []),
+  ]);
 }

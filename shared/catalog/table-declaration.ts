@@ -4,6 +4,7 @@ import { messageOf, UsageError } from '../base/errors.ts';
 import { canonicalType } from '../input/declaration/canonical-type.ts';
 import { checkExpression } from '../input/declaration/expression.ts';
 import { type TableDeclaration, tableSchema } from '../input/declaration/schema.ts';
+import { withFilename } from '../input/filename.ts';
 import type { Column } from '../sql/column.ts';
 import { withDatabase } from '../sql/database.ts';
 
@@ -34,7 +35,7 @@ export function parseTableDeclaration(text: string, file: string): TableDeclarat
 /** Undefined when the table's files have a say in its columns. */
 export function declaredColumns({ columns, other_columns }: TableDeclaration): Column[] | undefined {
   if (!columns || other_columns) return undefined;
-  return Object.entries(columns).map(([name, { type }]) => ({ name, type: canonicalType(type) }));
+  return withFilename(Object.entries(columns).map(([name, { type }]) => ({ name, type: canonicalType(type) })));
 }
 
 /** The checks that need DuckDB: types exist, and expressions are plain functions of one row. */
@@ -70,6 +71,8 @@ function faultOf([issue]: readonly z.core.$ZodIssue[], above: readonly PropertyK
     const known = path.length > 0 ? 'type, from, optional, nulls, format' : Object.keys(tableSchema.shape).join(', ');
     return { path: [...path, ...issue.keys.slice(0, 1)], message: `unknown key. The keys here are ${known}.` };
   }
+  const custom = issue.code === 'invalid_union' && issue.errors.find(([first]) => first?.code === 'custom');
+  if (custom) return faultOf(custom, path);
   // The last form of each union is the full one, whose complaint says most.
   return (
     (issue.code === 'invalid_union' && faultOf(issue.errors.at(-1) ?? [], path)) || { path, message: issue.message }
@@ -89,6 +92,9 @@ function contradiction(table: TableDeclaration): Fault | undefined {
   if (table.format === 'key-value' && !table.first_key && !table.last_key) {
     return { path: ['format'], message: 'key-value files need first_key or last_key.' };
   }
+  if (table.glue && table.metadata) return { path: ['metadata'], message: 'give glue or metadata, not both.' };
+  if ((table.glue || table.metadata) && (table.format ?? 'iceberg') !== 'iceberg')
+    return { path: ['format'], message: 'glue and metadata are for Iceberg tables.' };
   if (table.optional && !table.columns && !table.names && table.format !== 'text') {
     return { path: ['optional'], message: 'an optional table needs columns, since it may have no file to give them.' };
   }

@@ -4,6 +4,9 @@ import { ENGINE_VERSION } from '../base/version.ts';
 import type { Catalog, Job } from '../catalog/job.ts';
 import { programOf } from '../engine/programs/program-of.ts';
 import { Tables } from '../engine/tables/tables.ts';
+import { tablesReadBy } from '../engine/tables/tables-read.ts';
+import { listTables, reachOf } from '../input/location/list-tables.ts';
+import { pinGlueTables } from '../lake/iceberg/glue.ts';
 import type { StaleJob } from '../publish/publisher.ts';
 import { listHeads, newHead } from '../results/head.ts';
 import type { StoredObject } from '../store/object-store.ts';
@@ -16,6 +19,7 @@ export interface Snapshot {
   readonly startedAt: number;
   readonly catalog: Catalog;
   readonly listing: readonly StoredObject[];
+  readonly inputPrefix?: string;
   readonly settings: Settings;
   readonly cache: boolean;
   /** A one-off run's own spending limit. */
@@ -34,31 +38,51 @@ export function jobsToRun({ catalog, publishing }: Snapshot): readonly Job[] {
   return catalog.jobs.filter(({ name }) => stale?.has(name) ?? true);
 }
 
+export function tablesOf({
+  listing,
+  catalog,
+  inputPrefix,
+}: Pick<Snapshot, 'listing' | 'catalog' | 'inputPrefix'>): Tables {
+  return new Tables(listing, catalog.tables, inputPrefix);
+}
+
+/** Lists the tables that the jobs read, and nothing else. */
+export async function listInput(
+  { jobs, tables }: Catalog,
+  { machine, deployment }: SplitServices,
+): Promise<StoredObject[]> {
+  return listTables(machine.stores.input, reachOf(await tablesReadBy(jobs), tables, deployment.inputPrefix));
+}
+
 export async function snapshotRequest(execution: string, request: Request, services: SplitServices): Promise<Snapshot> {
   const settings = { ...services.deployment.settings, ...request.settings };
-  const listing = await services.machine.stores.input.list();
+  const catalog = await pinGlueTables(request.catalog);
+  const listing = await listInput(catalog, services);
   return {
     execution,
     startedAt: services.clock.now(),
-    catalog: request.catalog,
+    catalog,
     listing,
+    inputPrefix: services.deployment.inputPrefix,
     settings,
     cache: request.cache,
     maxDollars: request.maxDollars,
   };
 }
 
-/** Lists the bucket and finds the jobs that differ from what was last published. Events play no part. */
+/** Lists the tables and finds the jobs that differ from what was last published. Events play no part. */
 export async function snapshotChanges(
   execution: string,
   acknowledged: number,
   services: SplitServices,
 ): Promise<Snapshot> {
-  const { catalog, deployment, machine, control, clock } = services;
+  const { deployment, control, clock } = services;
+  const { inputPrefix } = deployment;
   const startedAt = clock.now();
-  const [listing, stored] = await Promise.all([machine.stores.input.list(), listHeads(control)]);
+  const catalog = await pinGlueTables(services.catalog);
+  const [listing, stored] = await Promise.all([listInput(catalog, services), listHeads(control)]);
   const heads = new Map(stored.map((head) => [head.name, head]));
-  const tables = new Tables(listing, catalog.tables);
+  const tables = tablesOf({ listing, catalog, inputPrefix });
   // A job that failed on a limit must be tried again when the limit changes.
   const engine = [ENGINE_VERSION, deployment.settings, deployment.maxItems];
 
@@ -81,6 +105,7 @@ export async function snapshotChanges(
     startedAt,
     catalog,
     listing,
+    inputPrefix,
     settings: deployment.settings,
     cache: true,
     publishing: { acknowledged, stale },

@@ -1,20 +1,22 @@
 import { JobFailure } from '../base/errors.ts';
 import type { Column } from '../sql/column.ts';
-import type { StoredObject } from '../store/object-store.ts';
 import type { RunContext } from '../tasks/task.ts';
+import { chooseFiles } from './choose-files.ts';
 import type { Field } from './convert/recipe.ts';
 import type { DataFile } from './data-file.ts';
 import type { TableDeclaration } from './declaration/schema.ts';
+import { FILENAME } from './filename.ts';
 import type { Probed } from './input-tasks/probe-task.ts';
 import { LIMITS } from './limits.ts';
+import type { Place } from './location/place.ts';
+import { find } from './plan/bind-column.ts';
 import { columnNames, planColumn, recipeOf } from './plan/column-plan.ts';
 import { describeFormat } from './plan/describe-format.ts';
 import { folderValue } from './plan/in-place.ts';
 import { type Inference, inferenceOf } from './plan/inference.ts';
-import { probeObjects } from './plan/probe-objects.ts';
 import { type Table, tableOf } from './plan/table.ts';
 import { probeWarnings } from './plan/warnings.ts';
-import { tableFormatOf } from './table-files.ts';
+import type { LeftOut } from './table-files.ts';
 
 export interface ProbedTable {
   readonly name: string;
@@ -25,6 +27,7 @@ export interface ProbedTable {
   /** The columns that every file takes from its folders, so that a filter on them can skip files. */
   readonly partitionColumns: readonly Column[];
   readonly objects: readonly ProbedObject[];
+  readonly leftOut: readonly LeftOut[];
   /** A load gives these again, along with its own. */
   readonly warnings: readonly string[];
   readonly table: Table;
@@ -42,22 +45,17 @@ export interface ProbedObject extends Probed {
 
 /** Looks at the start of each file, to learn the table's columns without loading it. */
 export async function probeTable(
-  { name, declaration, objects }: { name: string; declaration?: TableDeclaration; objects: readonly StoredObject[] },
+  { name, declaration, ...place }: Place & { name: string; declaration?: TableDeclaration },
   context: RunContext,
 ): Promise<ProbedTable> {
-  const log = objects.find(({ key }) => tableFormatOf(key));
-  if (log) {
-    throw new JobFailure(
-      `${name} is a table in ${tableFormatOf(log.key)} format (it has ${log.key}). Reading its files directly would count rows that were since changed or deleted. Export its current rows as plain Parquet.`,
-    );
-  }
-  const table = await tableOf(name, declaration);
-  const probed = await probeObjects(table, objects, context);
+  const declared = await tableOf(name, declaration);
+  const { probed, leftOut } = await chooseFiles(declared, place, context);
   const files = probed.flatMap((object) => object.files);
+  const table = { ...declared, hasOwnFilename: files.some((file) => find(file, FILENAME)) };
   const inference = inferenceOf(table, files);
   const names = columnNames(table, inference.kinds);
   if (names.length === 0)
-    throw new JobFailure(probed.find(({ problem }) => problem)?.problem ?? `The files of ${name} hold no columns.`);
+    throw new JobFailure(probed.find(({ problem }) => problem)?.problem ?? noColumns(name, probed.length, leftOut));
   if (names.length > LIMITS.columns)
     throw new JobFailure(`${name} has more than ${LIMITS.columns} columns, which is the limit.`);
 
@@ -72,17 +70,26 @@ export async function probeTable(
     columns,
     untyped: plans.filter(({ isUntyped }) => isUntyped).map((column) => column.name),
     partitionColumns: partitions.map(({ column }) => column),
-    objects: objects.map(({ key, size }, at) => {
-      const { files = [], problem } = probed[at] ?? {};
+    objects: probed.map(({ key, size, files, problem }) => {
       const partition = Object.fromEntries(
         partitions.map(({ column, values }) => [column.name, values.get(key) ?? null]),
       );
       return { key, size, partition, format: problem ? 'unreadable' : describeFormat(files), files, problem };
     }),
+    leftOut,
     warnings: probeWarnings(inference),
     table,
     splitSize: context.settings.splitSize,
   };
+}
+
+function noColumns(name: string, count: number, leftOut: readonly LeftOut[]): string {
+  const [first] = leftOut.toSorted((a, b) => Number(a.reason === 'hidden') - Number(b.reason === 'hidden'));
+  const fault =
+    count === 0 && first
+      ? `${name} has no data yet, so its columns are unknown: ${first.key} is ${first.reason}.`
+      : `The files of ${name} hold no columns.`;
+  return `${fault} To read it as a table with no rows, declare its \`columns\` in ${name}.table.yaml.`;
 }
 
 /** By file, for a column that no file holds as a field. */

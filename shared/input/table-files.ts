@@ -1,58 +1,94 @@
-import { groupBy } from '../base/collections.ts';
 import type { StoredObject } from '../store/object-store.ts';
+import type { Source } from './data-file.ts';
+import { FILENAME } from './filename.ts';
 
 const MARKER = /(_\$folder\$|\.crc|\.crdownload|\.md5|\.sha256)$|^(thumbs\.db|desktop\.ini|icon\r)$/i;
 const DOCUMENTATION = /^(read_?me|licen[cs]e|copying|changelog|notice)(\.(txt|md|rst|html?|pdf|rtf|docx?))?$/i;
+const ENDINGS = /(\.[a-z]\w*)?(\.(gz|gzip|bz2|zst|zstd|zip|snappy|sz|br|lz4|deflate|zz|zlib))?$/i;
 const PARTITION = /^([^=]+)=(.*)$/s;
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
+const TABLE_LOGS = {
+  'Delta Lake': /\/_delta_log\//,
+  Hudi: /\/\.hoodie\//,
+  Iceberg: /\/metadata\/([^/]*\.metadata\.json(\.gz)?|version-hint\.text|snap-[^/]*\.avro)$/,
+};
 
-/** The objects that hold data, by the lower-cased name of their table. */
-export function groupByTable(objects: readonly StoredObject[]): Map<string, StoredObject[]> {
-  const kept = objects.filter(({ key, size }) => size > 0 && (isDataPath(key) || isTableLog(key)));
-  return groupBy(kept, ({ key }) => tableNameOf(key));
+/** An object of a table, with the columns that its key gives it. */
+export type DataObject = StoredObject & Pick<Source, 'folders'>;
+
+/** An object that lies among a table's files and gives it no rows. */
+export interface LeftOut {
+  readonly key: string;
+  readonly size: number;
+  /** For people: `a Redshift manifest`. */
+  readonly reason: string;
 }
 
-export function tableNameOf(key: string): string {
-  const [first = '', ...rest] = key.split('/');
-  return (rest.length > 0 ? first : first.replace(/(\.[a-z]\w*)?(\.(gz|gzip|bz2|zst|zstd|zip))?$/i, '')).toLowerCase();
+/** The table that a path belongs to by its first folder, or at the top by its own name. */
+export function tableNameOf(path: string): string {
+  const end = path.indexOf('/');
+  return (end < 0 ? path.replace(ENDINGS, '') : path.slice(0, end)).toLowerCase();
 }
 
 /** False for folder objects, and for what tools and people leave beside their data. */
 export function isDataPath(path: string): boolean {
+  return whyNotData(path) === undefined;
+}
+
+export function whyNotData(path: string): string | undefined {
   const segments = path.split('/');
   const name = segments.at(-1) ?? '';
   const isHidden = (segment: string): boolean => /^(\.|_|~\$)/.test(segment) && !/^_[^=]*=/.test(segment);
-  return (
-    name !== '' && segments[0] !== '' && !segments.some(isHidden) && !MARKER.test(name) && !DOCUMENTATION.test(name)
-  );
+  if (segments[0] === '' || segments.some(isHidden)) return 'hidden';
+  if (name === '' || MARKER.test(name)) return 'a checksum or marker';
+  return DOCUMENTATION.test(name) ? 'documentation' : undefined;
 }
 
 /** The table format whose log this key belongs to. Such a folder keeps files of rows that were since deleted. */
 export function tableFormatOf(key: string): string | undefined {
-  if (key.includes('/_delta_log/')) return 'Delta Lake';
-  if (key.includes('/.hoodie/')) return 'Hudi';
-  return /\/metadata\/([^/]*\.metadata\.json(\.gz)?|version-hint\.text|snap-[^/]*\.avro)$/.test(key)
-    ? 'Iceberg'
-    : undefined;
+  return tableLogOf(key)?.format;
 }
 
-function isTableLog(key: string): boolean {
-  return tableFormatOf(key) !== undefined && /^[^._/]/.test(key);
+/** With the folder of the table that the log describes. */
+export function tableLogOf(key: string): { format: string; folder: string } | undefined {
+  for (const [format, log] of Object.entries(TABLE_LOGS)) {
+    const at = key.search(log);
+    if (at >= 0) return { format, folder: key.slice(0, at + 1) };
+  }
+  return undefined;
 }
 
-/** The values that folders such as `year=2008/` give to a file's rows. */
-export function partitionOf(key: string): Record<string, string | null> {
-  const folders = key.split('/').slice(1, -1);
+/** With its closing slash. Empty at the top. */
+export function folderOf(key: string): string {
+  return key.slice(0, key.lastIndexOf('/') + 1);
+}
+
+export function baseNameOf(key: string): string {
+  return key.slice(key.lastIndexOf('/') + 1);
+}
+
+/** The values that a file's key gives to its rows. */
+export function pathValuesOf({ key, folders }: Source): Record<string, string | null> {
+  return { [FILENAME]: key, ...folders };
+}
+
+/** The values of the folders such as `year=2008/`, below the first. */
+export function partitionOf(path: string): Record<string, string | null> {
+  if (!path.includes('=')) return {};
+  const folders = path.split('/').slice(1, -1);
   return Object.fromEntries(
     folders.flatMap((folder) => {
-      const [, name, value] = PARTITION.exec(folder) ?? [];
-      if (!name?.trim()) return [];
-      return [[unescaped(name).trim(), !value || value === HIVE_NULL || value === 'NULL' ? null : unescaped(value)]];
+      const [, name, value = ''] = PARTITION.exec(folder) ?? [];
+      return name?.trim() ? [[unescaped(name).trim(), partitionValue(value)]] : [];
     }),
   );
 }
 
-function unescaped(text: string): string {
+export function partitionValue(text: string): string | null {
+  return text === '' || text === HIVE_NULL || text === 'NULL' ? null : unescaped(text);
+}
+
+export function unescaped(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {

@@ -1,11 +1,11 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parseTableDeclaration } from '../../shared/catalog/table-declaration.ts';
+import { Tables } from '../../shared/engine/tables/tables.ts';
 import { openTablePart } from '../../shared/exchange/open-table-part.ts';
 import { loadTable } from '../../shared/input/load-table.ts';
 import { performInputTask } from '../../shared/input/perform-input-task.ts';
 import { probeTable } from '../../shared/input/probe-table.ts';
-import { groupByTable } from '../../shared/input/table-files.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
 import { temporaryFolder, testEngine } from '../support/engine.ts';
 
@@ -24,9 +24,9 @@ export const builtIn = (path) => readFileSync(new URL(`../../jobs/${path}.table.
 /** Probes and loads a table, and runs `sql` over it as `t`. Integers come back as numbers, and dates as text. */
 export async function readTable(data, { name = 't', yaml, columns, keys, splitSize, sql = 'FROM t', ...options } = {}) {
   const engine = testEngine({ data, perform: performInputTask, settings: splitSize ? { splitSize } : {}, ...options });
-  const files = groupByTable(await engine.stores.input.list()).get(name) ?? [];
   const declaration = yaml === undefined ? undefined : parseTableDeclaration(yaml, `${name}.table.yaml`);
-  const probed = await probeTable({ name, declaration, objects: files }, engine);
+  const tables = new Tables(await engine.stores.input.list(), declaration ? { [name]: declaration } : {});
+  const probed = await probeTable(tables.listed(name), engine);
   const loaded = await loadTable(
     probed,
     { columns: columns ?? probed.columns.map((column) => column.name), keys },

@@ -4,9 +4,9 @@ import {
   declaredColumns,
   parseTableDeclaration,
 } from '../../shared/catalog/table-declaration.ts';
+import { Tables } from '../../shared/engine/tables/tables.ts';
 import { rowsOf } from '../../shared/exchange/dataset.ts';
 import { estimateTable } from '../../shared/input/estimate-table.ts';
-import { groupByTable } from '../../shared/input/table-files.ts';
 import { temporaryFolder } from '../support/engine.ts';
 import { dataFolder, filler, readFile, readTable } from './support.ts';
 
@@ -15,7 +15,11 @@ describe('a table file', () => {
 
   test('gives its columns in the types that DuckDB prints', () => {
     const declaration = parseTableDeclaration('columns: { a: text, b: { type: "numeric(9, 2)" }, c: "int[]" }', 'f');
-    expect(declaredColumns(declaration).map(({ type }) => type)).toEqual(['VARCHAR', 'DECIMAL(9,2)', 'INTEGER[]']);
+    expect(
+      declaredColumns(declaration)
+        .filter(({ isHidden }) => !isHidden)
+        .map(({ type }) => type),
+    ).toEqual(['VARCHAR', 'DECIMAL(9,2)', 'INTEGER[]']);
     expect(declaredColumns(parseTableDeclaration('', 'f'))).toBeUndefined();
   });
 
@@ -58,7 +62,8 @@ test('objects are grouped into tables, without the files that hold no data', () 
     'sales/~$a.csv',
   ];
   const objects = [...[...data, ...others].map((key) => ({ key, size: 1 })), { key: 'sales/empty.csv', size: 0 }];
-  const tables = [...groupByTable(objects)].map(([name, files]) => [name, files.map(({ key }) => key)]);
+  const all = new Tables(objects, {});
+  const tables = all.names.map((name) => [name, all.filesOf(name).map(({ key }) => key)]);
   expect(Object.fromEntries(tables)).toEqual({ sales: data.slice(0, 2), top: ['top.csv.gz'], 'v1.2': ['v1.2.csv'] });
 });
 

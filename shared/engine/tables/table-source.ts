@@ -1,8 +1,9 @@
-import type { Dataset } from '../../exchange/dataset.ts';
+import type { Bounds, Dataset } from '../../exchange/dataset.ts';
 import type { TableDeclaration } from '../../input/declaration/schema.ts';
 import type { LoadedTable } from '../../input/load-table.ts';
+import type { Place } from '../../input/location/place.ts';
+import type { LeftOut } from '../../input/table-files.ts';
 import type { Column } from '../../sql/column.ts';
-import type { StoredObject } from '../../store/object-store.ts';
 import type { Work } from '../../tasks/cost/bill.ts';
 import type { RunContext } from '../../tasks/task.ts';
 
@@ -21,6 +22,12 @@ export interface OpenTable {
   /** The columns that have one value in each file, so that a filter on them can skip files. */
   readonly partitionColumns: readonly Column[];
   readonly files: readonly TableFile[];
+  /** What lies among its files and gives it no rows. */
+  readonly leftOut?: readonly LeftOut[];
+  /** Set for a table that has versions: the one that is read. */
+  readonly snapshot?: { readonly format: string; readonly name: string; readonly deleteFiles: number };
+  /** For each file, what the table's metadata says of these columns' values, so that a filter can skip it unread. */
+  boundsOf?(columns: readonly string[]): Promise<Readonly<Record<string, Bounds>>[]>;
   /** A load gives these again, along with its own. */
   readonly warnings: readonly string[];
   /** What a load would give, with nothing behind the parts, and what it would take. */
@@ -46,15 +53,9 @@ export interface Selection {
 }
 
 /** What the listing of the input and the jobs folder say of a table. */
-export interface ListedTable {
+export interface ListedTable extends Place {
   readonly name: string;
   readonly declaration?: TableDeclaration;
-  /** The objects that look like data, by their keys alone. */
-  readonly objects: readonly StoredObject[];
-  /** The folders that hold the table, each with its closing slash. Usually there is one. */
-  readonly roots: readonly string[];
-  /** Every object of the table's place, in key order, with the hidden, empty and excluded ones. */
-  readonly allObjects: readonly StoredObject[];
 }
 
 /** Gives a source for a table that is of its kind. */

@@ -2,39 +2,65 @@ import { groupBy, memoized } from '../../base/collections.ts';
 import { digest } from '../../base/digest.ts';
 import type { Catalog } from '../../catalog/job.ts';
 import type { LoadedTable } from '../../input/load-table.ts';
-import { groupByTable, tableNameOf } from '../../input/table-files.ts';
+import { folderPlace, isOccupied, locatedPlace } from '../../input/location/place.ts';
+import { tableNameOf } from '../../input/table-files.ts';
 import type { StoredObject } from '../../store/object-store.ts';
 import type { RunContext } from '../../tasks/task.ts';
 import { TABLE_KINDS } from './kinds.ts';
-import type { OpenTable, Selection, TableSource } from './table-source.ts';
+import type { ListedTable, OpenTable, Selection, TableSource } from './table-source.ts';
 
 /** The tables of one listing of the input. Each is opened and loaded once, however many jobs read it. */
 export class Tables {
-  private readonly objects: Map<string, StoredObject[]>;
-  private readonly allObjects: Map<string, StoredObject[]>;
+  private readonly folders: Map<string, StoredObject[]>;
   private readonly declarations: Map<string, Catalog['tables'][string]>;
+  private readonly places = new Map<string, ListedTable>();
   private readonly fingerprints = new Map<string, string>();
   private readonly opened = new Map<string, Promise<OpenTable>>();
   private readonly loads = new Map<string, Promise<LoadedTable>>();
 
-  constructor(listing: readonly StoredObject[], declarations: Catalog['tables']) {
-    this.objects = groupByTable(listing);
-    this.allObjects = groupBy(listing, ({ key }) => tableNameOf(key));
+  /** A table with no location is a folder straight under `inputPrefix`, as the whole listing is. */
+  constructor(
+    private readonly listing: readonly StoredObject[],
+    declarations: Catalog['tables'],
+    private readonly inputPrefix = '',
+  ) {
+    this.folders = groupBy(listing, ({ key }) => tableNameOf(key.slice(inputPrefix.length)));
     this.declarations = new Map(Object.entries(declarations));
   }
 
   /** Those that have files or a declaration. */
   get names(): string[] {
-    return [...new Set([...this.objects.keys(), ...this.declarations.keys()])].sort();
+    const folders = [...this.folders.keys()].filter((name) => this.hasFiles(name));
+    return [...new Set([...folders, ...this.declarations.keys()])].sort();
   }
 
+  /** The objects that look like data, by their keys alone. */
   filesOf(name: string): readonly StoredObject[] {
-    return this.objects.get(name) ?? [];
+    return this.listed(name).objects;
+  }
+
+  /** Empty ones count, and so does the log of a lake table. */
+  hasFiles(name: string): boolean {
+    const table = this.listed(name);
+    return (
+      (table.declaration?.location !== undefined || /^[^._]/.test(name) || table.objects.length > 0) &&
+      isOccupied(table)
+    );
   }
 
   /** Whether jobs that read it can run. */
   exists(name: string): boolean {
-    return this.objects.has(name) || Boolean(this.declarations.get(name)?.optional);
+    return this.hasFiles(name) || Boolean(this.declarations.get(name)?.optional);
+  }
+
+  listed(name: string): ListedTable {
+    return memoized(this.places, name, () => {
+      const declaration = this.declarations.get(name);
+      const place = declaration?.location
+        ? locatedPlace(this.listing, declaration)
+        : folderPlace(this.folders.get(name) ?? [], declaration, this.inputPrefix);
+      return { name, declaration, ...place };
+    });
   }
 
   fingerprint(name: string): string {
@@ -50,11 +76,8 @@ export class Tables {
   }
 
   private sourceOf(name: string): TableSource {
-    const allObjects = this.allObjects.get(name) ?? [];
-    const roots = [...new Set(allObjects.map(({ key }) => key.slice(0, key.indexOf('/') + 1)))].filter(Boolean);
-    const listed = { name, declaration: this.declarations.get(name), objects: this.filesOf(name), roots, allObjects };
     for (const kind of TABLE_KINDS) {
-      const source = kind(listed);
+      const source = kind(this.listed(name));
       if (source) return source;
     }
     throw new Error(`No kind of table claims ${name}.`);

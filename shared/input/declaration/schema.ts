@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { faultOfPattern } from '../location/pattern.ts';
 import { FORMAT_OPTIONS } from './format-options.ts';
 import { LAKE_OPTIONS } from './lake-options.ts';
 
@@ -6,6 +7,15 @@ const name = z.string().trim().min(1);
 const spelling = z.union([z.string(), z.number()]).transform(String);
 const nulls = z.array(spelling);
 const type = z.string().trim().min(1).describe('A DuckDB type, such as text, integer, double, date or decimal(9,2).');
+
+const pattern = z
+  .string()
+  .min(1)
+  .superRefine((written, context) => {
+    const message = faultOfPattern(written);
+    if (message) context.addIssue({ code: 'custom', message });
+  });
+const patterns = z.union([pattern.transform((one) => [one]), z.array(pattern).min(1)]);
 
 const column = z.strictObject({
   type,
@@ -22,6 +32,12 @@ const column = z.strictObject({
 export const tableSchema = z.strictObject({
   description: z.string().optional().describe('What the table holds.'),
   optional: z.boolean().default(false).describe('With no files, the table is empty and its jobs still run.'),
+  location: patterns
+    .optional()
+    .describe(
+      'Patterns for its keys, such as logs/{year}/*.gz, or logs/ for all below. Default: the folder of its name.',
+    ),
+  exclude: patterns.optional().describe('Patterns for keys to leave out, such as "**/drafts/".'),
   ...FORMAT_OPTIONS,
   ...LAKE_OPTIONS,
   decimal: z.enum(['.', ',']).optional().describe('The decimal mark. Default: detected.'),

@@ -1,11 +1,12 @@
 import type { SourceColumn } from '../convert/recipe.ts';
 import type { DataFile } from '../data-file.ts';
+import { FILENAME, isFilename } from '../filename.ts';
 import { formatOf } from '../formats/formats.ts';
 import { fold, foldLoosely } from '../names.ts';
-import { partitionOf } from '../table-files.ts';
 import type { Evidence } from '../values/evidence.ts';
+import { Shape } from '../values/shape.ts';
 import { spell } from '../values/spell.ts';
-import { declarationOf, type Table } from './table.ts';
+import { declarationOf, isOpen, type Table } from './table.ts';
 
 /** A source column of one file, with what is known of its values. */
 export interface Found {
@@ -17,19 +18,24 @@ export interface Found {
 export type Binding = { readonly found: Found } | { readonly expression: string; readonly reads: readonly Found[] };
 
 const places = new WeakMap<readonly string[], Map<string, number>>();
-const partitions = new WeakMap<DataFile['source'], [string, string | null][]>();
+const KEY: Found = { sourceColumn: { name: FILENAME, isFolder: true }, evidence: Shape.TEXT };
 
 /** The first of a column's sources that the file has, and failing those, the column's own name. */
 export function bind(table: Table, file: DataFile, column: string): Binding | undefined {
   const declared = declarationOf(table, column);
+  if (!declared && !isOpen(table) && column === FILENAME) return { found: KEY };
+  const findOrKey = (name: string, isLoose: boolean): Found | undefined => {
+    const isKey = isFilename(name) && !table.hasOwnFilename && !(declared && name === column);
+    return find(file, name, isLoose) ?? (isKey ? KEY : undefined);
+  };
   for (const isLoose of declared ? [false, true] : [false]) {
     for (const entry of [...(declared?.from ?? []), column]) {
-      const found = find(file, entry, isLoose);
+      const found = findOrKey(entry, isLoose);
       if (found) return { found };
       const names = table.expressions.get(entry);
       // A constant is a last resort, so a name that matches loosely comes before it.
       if (!names || (names.length === 0 && !isLoose)) continue;
-      const reads = names.flatMap((name) => find(file, name, isLoose) ?? []);
+      const reads = names.flatMap((name) => findOrKey(name, isLoose) ?? []);
       if (reads.length === names.length) return { expression: entry, reads };
     }
   }
@@ -37,10 +43,7 @@ export function bind(table: Table, file: DataFile, column: string): Binding | un
 }
 
 export function foldersOf({ source }: DataFile): [string, string | null][] {
-  if (!source.key.includes('=')) return [];
-  const folders = partitions.get(source) ?? Object.entries(partitionOf(source.key));
-  partitions.set(source, folders);
-  return folders;
+  return source.folders ? Object.entries(source.folders) : [];
 }
 
 /** A field of the file hides a folder of the same name. */
@@ -62,7 +65,7 @@ export function folderShape(value: string | null): number {
   return spell((value ?? '').replace(/^0(\d)$/, '$1')).shape;
 }
 
-/** By folded name, and by loosely folded name after a space. Sheets share their lists of names. */
+/** By folded name, and by loosely folded name after a space. Files share their lists of names. */
 function placesOf(names: readonly string[]): Map<string, number> {
   let known = places.get(names);
   if (!known) {

@@ -6,10 +6,10 @@ import type { Field, Recipe } from '../convert/recipe.ts';
 import { type DataFile, LOADER_VERSION } from '../data-file.ts';
 import { formatOf } from '../formats/formats.ts';
 import type { FileSlice, SliceTask } from '../formats/parquet/slice-task.ts';
+import { pathValuesOf } from '../table-files.ts';
 import { valueSql } from '../values/reading.ts';
 import { respell, spell } from '../values/spell.ts';
 import { stableBatches } from './batches.ts';
-import { foldersOf } from './bind-column.ts';
 
 export interface Planned {
   readonly file: DataFile;
@@ -30,7 +30,7 @@ export function canReadInPlace({ file, recipes }: Planned): boolean {
 
 /** A folder's value as text that casts to its column's type, or undefined if it does not fit. */
 export function folderValue(file: DataFile, { name, reading }: Field): string | null | undefined {
-  const value = foldersOf(file).find(([other]) => other === name)?.[1] ?? null;
+  const value = pathValuesOf(file.source)[name] ?? null;
   if (value === null || reading.nulls?.includes(value)) return null;
   return reading.type === 'VARCHAR' ? value : respell(value, spell(value), reading);
 }

@@ -8,6 +8,8 @@ export interface Table {
   readonly declaration: Partial<TableDeclaration>;
   /** For each `from` entry that is an expression, the columns that it reads. */
   readonly expressions: ReadonlyMap<string, readonly string[]>;
+  /** Some file has a field or folder named `filename`, so there the name does not mean the key. */
+  readonly hasOwnFilename?: boolean;
 }
 
 export async function tableOf(name: string, declaration: Partial<TableDeclaration> = {}): Promise<Table> {

@@ -2,6 +2,7 @@ import { groupBy, sum } from '../../base/collections.ts';
 import type { Column } from '../../sql/column.ts';
 import type { Report } from '../convert/report.ts';
 import { type DataFile, nameOf } from '../data-file.ts';
+import { separateTablesWarning } from '../location/separate-tables.ts';
 import { fold, quoted } from '../names.ts';
 import { inferType, shapeOf } from '../values/evidence.ts';
 import { familyOf, NO_TYPE } from '../values/reading.ts';
@@ -30,6 +31,8 @@ export function probeWarnings({ table, files }: Pick<Inference, 'table' | 'files
   const warnings = [...groupBy(notes, ({ note }) => note.replace(/".*"|[\d,]+ lines?/s, ''))].map(
     ([, alike]) => `${filesOf(alike.map(({ file }) => file))} ${alike[0]?.note}`,
   );
+  const separate = separateTablesWarning(table, files);
+  if (separate) return [...warnings, separate];
   const distinct = [...new Set(files.map(({ names }) => names))];
   const lists = distinct.map((names) => new Set(names.map(fold)));
   const all = new Map(distinct.flat().map((name) => [fold(name), name]));

@@ -50,7 +50,7 @@ export async function sliceParquet(
   return results;
 }
 
-async function slicesOf(
+export async function slicesOf(
   database: Database,
   path: string,
   names: readonly string[],
