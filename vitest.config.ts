@@ -6,7 +6,7 @@ import { defineConfig } from 'vitest/config';
 const SLOW = [
   'test/**/*.slow.test.ts',
   'test/docs/commands.test.ts',
-  'test/e2e/{changes,faults,pipeline,pressure,start}.test.ts',
+  'test/e2e/{changes,faults,pipeline,pressure,start,values}.test.ts',
   'test/infra/{app,assets,options,validators}.test.ts',
   'test/input/{cuts,reference}.test.ts',
   'test/jobs/built-in.test.ts',

@@ -17,10 +17,14 @@ export class LocalCdk {
   ) {}
 
   /** Runs Pintail's app, with options as it takes them from context. This needs no emulator yet. */
-  async synthesize(kind: Emulator['kind'], options: Readonly<Record<string, unknown>>): Promise<void> {
+  async synthesize(
+    kind: Emulator['kind'],
+    options: Readonly<Record<string, unknown>>,
+    app = nodeArguments('infra/app'),
+  ): Promise<void> {
     const context = Object.fromEntries(Object.entries(options).map(([name, value]) => [`pintail:${name}`, value]));
     const env = { PINTAIL_TARGET: kind, CDK_OUTDIR: this.assembly, CDK_CONTEXT_JSON: JSON.stringify(context) };
-    await runProgram(process.execPath, nodeArguments('infra/app'), {
+    await runProgram(process.execPath, app, {
       doing: 'Building the stack',
       // CDK's check against AWS's rules would take longer than all the rest.
       env: { ...process.env, ...env, CDK_VALIDATION: 'false' },

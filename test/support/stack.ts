@@ -26,6 +26,8 @@ interface StartOptions extends StackOptions {
   proxy?: boolean;
   /** MiniStack's settings, such as LAMBDA_ACCOUNT_CONCURRENCY. */
   emulatorEnv?: Record<string, string>;
+  /** Another checkout of Pintail, which makes the first deployment. */
+  checkout?: string;
 }
 
 export type TestStack = Awaited<ReturnType<typeof startStack>>;
@@ -34,7 +36,7 @@ export type TestStack = Awaited<ReturnType<typeof startStack>>;
  * Deploys a stack for one test file, with the real `cdk`: to a MiniStack of its own, or to the LocalStack at
  * PINTAIL_TEST_ENDPOINT. Call `stop` in `afterAll`.
  */
-export async function startStack({ proxy: wantsProxy, emulatorEnv, ...initial }: StartOptions = {}) {
+export async function startStack({ proxy: wantsProxy, emulatorEnv, checkout, ...initial }: StartOptions = {}) {
   const folder = folderWith();
   const state = join(folder, '.pintail', 'local');
   const name = onLocalStack ? `PintailTest${randomBytes(3).toString('hex')}` : 'Pintail';
@@ -46,19 +48,20 @@ export async function startStack({ proxy: wantsProxy, emulatorEnv, ...initial }:
   const cdk = new LocalCdk(state);
   let options = initial;
 
-  function synthesize() {
+  function synthesize(from?: string) {
     const { jobs, environment } = options;
     const jobsFolder = join(folder, 'jobs');
     if (typeof jobs === 'object') {
       rmSync(jobsFolder, { recursive: true, force: true });
       writeFiles(jobsFolder, jobs);
     }
-    return cdk.synthesize(emulator.kind, {
+    const context = {
       ...options,
       stack: name,
       jobs: typeof jobs === 'object' ? jobsFolder : jobs,
       environment: { ...(wantsProxy ? proxy.environment : {}), ...environment },
-    });
+    };
+    return cdk.synthesize(emulator.kind, context, from ? ['--import', 'tsx', join(from, 'infra/app.ts')] : undefined);
   }
 
   async function stop() {
@@ -69,7 +72,7 @@ export async function startStack({ proxy: wantsProxy, emulatorEnv, ...initial }:
   }
 
   try {
-    await Promise.all([synthesize(), cdk.bootstrap(emulator)]);
+    await Promise.all([synthesize(checkout), cdk.bootstrap(emulator)]);
     await cdk.deploy(emulator);
   } catch (error) {
     await stop();

@@ -1,0 +1,74 @@
+import { rmSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { stackOutputs } from '../../cli/local/cdk.ts';
+import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
+import { folderWith, succeed } from '../support/program.ts';
+import { monthOfSales, SALES_JOBS, salesIn, settle, statusOf } from '../support/sales.ts';
+import { onLocalStack, startStack } from '../support/stack.ts';
+
+vi.setConfig({ testTimeout: 400_000 });
+
+/** The commit of every release. Add each new one, and remove none. */
+const RELEASES = ['746977e'];
+
+const JOBS = {
+  ...SALES_JOBS,
+  'kinds.sql': `-- key: shop, day
+    SELECT shop, DATE '2024-01-01' + amount % 3 AS day, avg(amount) AS mean, sum(amount * 0.01) AS pounds,
+      list(id ORDER BY id)[:2] AS ids, {'most': max(amount), 'note': NULL} AS extremes
+    FROM sales GROUP BY ALL ORDER BY ALL`,
+};
+
+/** A release's sources, from the history. It borrows this checkout's packages, which saves installing its own. */
+async function checkOut(commit: string): Promise<string> {
+  const folder = folderWith();
+  await succeed('git', ['archive', '--output', join(folder, 'release.tar'), commit]);
+  await succeed('tar', ['-xf', 'release.tar'], { cwd: folder });
+  symlinkSync(join(PACKAGE_ROOT, 'node_modules'), join(folder, 'node_modules'));
+  return folder;
+}
+
+// It needs the proxy, to see every write.
+describe.skipIf(onLocalStack).each(RELEASES)('a stack with answers, deployed from %s', (commit) => {
+  let release: string;
+  let stack;
+  let sales;
+  const releasedCommand = (...args: string[]) =>
+    succeed(process.execPath, ['--import', 'tsx', 'cli/main.ts', ...args], { cwd: release, env: stack.env });
+
+  beforeAll(async () => {
+    release = await checkOut(commit);
+    stack = await startStack({ jobs: JOBS, proxy: true, checkout: release });
+    sales = salesIn(stack);
+    await Promise.all([0, 1].map((month) => sales.put(`${month}.csv`, monthOfSales(month))));
+    await releasedCommand('wait');
+    await sales.expectPublished();
+  }, 600_000);
+  afterAll(async () => {
+    await stack?.stop();
+    if (release) rmSync(release, { recursive: true, force: true });
+  });
+
+  it('is deployed over with its buckets and tables kept, and no item written', async () => {
+    const before = await stack.items();
+    const requests: string[] = [];
+    stack.proxy.intercept(({ operation }) => void requests.push(operation));
+    // A changed limit makes sure that the new code computes every job.
+    await stack.redeploy({ maxItems: 1_000_000 });
+    await settle(stack);
+
+    expect((await statusOf(stack)).lastRun).toMatchObject({ state: 'succeeded', itemsWritten: 0, itemsDeleted: 0 });
+    expect(await stackOutputs(stack.emulator, stack.name)).toMatchObject(stack.outputs);
+    expect(requests).toContain('TransactWriteItems');
+    expect(requests).not.toContain('BatchWriteItem');
+    expect(await stack.items()).toEqual(before);
+  });
+
+  it("then follows its bucket, and answers that release's command", async () => {
+    await sales.remove('0.csv');
+    await vi.waitFor(sales.expectPublished, { timeout: 200_000, interval: 500 });
+    await releasedCommand('wait');
+    expect(JSON.parse((await releasedCommand('query', 'totals', '--format', 'json')).stdout)).toEqual(sales.totals());
+  });
+});
