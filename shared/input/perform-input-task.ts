@@ -4,11 +4,14 @@ import { type LoadTask, load } from './input-tasks/load-task.ts';
 import { type ProbeTask, probe } from './input-tasks/probe-task.ts';
 import { type ScanKeysTask, type ScanQuotesTask, scanKeys, scanQuotes } from './input-tasks/scan-task.ts';
 import { type ListSkippedTask, listSkipped } from './input-tasks/skipped-task.ts';
+import { readSideFiles, type SideTask } from './side-files/side-task.ts';
 
-export type InputTask = ProbeTask | ScanKeysTask | ScanQuotesTask | SliceTask | LoadTask | ListSkippedTask;
+export type InputTask = SideTask | ProbeTask | ScanKeysTask | ScanQuotesTask | SliceTask | LoadTask | ListSkippedTask;
 
 export function performInputTask(task: InputTask, context: TaskContext): Promise<unknown> {
   switch (task.kind) {
+    case 'read-side-files':
+      return readSideFiles(task, context);
     case 'probe-files':
       return probe(task, context);
     case 'scan-keys':

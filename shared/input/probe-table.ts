@@ -45,10 +45,15 @@ export interface ProbedObject extends Probed {
 
 /** Looks at the start of each file, to learn the table's columns without loading it. */
 export async function probeTable(
-  { name, declaration, ...place }: Place & { name: string; declaration?: TableDeclaration },
+  {
+    name,
+    declaration,
+    isSampled,
+    ...place
+  }: Place & { name: string; declaration?: TableDeclaration; isSampled?: boolean },
   context: RunContext,
 ): Promise<ProbedTable> {
-  const declared = await tableOf(name, declaration);
+  const declared = { ...(await tableOf(name, declaration)), isSampled };
   const { probed, leftOut } = await chooseFiles(declared, place, context);
   const files = probed.flatMap((object) => object.files);
   const table = { ...declared, hasOwnFilename: files.some((file) => find(file, FILENAME)) };

@@ -72,10 +72,10 @@ export function pathValuesOf({ key, folders }: Source): Record<string, string | 
   return { [FILENAME]: key, ...folders };
 }
 
-/** The values of the folders such as `year=2008/`, below the first. */
+/** The values of the folders such as `year=2008/`. */
 export function partitionOf(path: string): Record<string, string | null> {
   if (!path.includes('=')) return {};
-  const folders = path.split('/').slice(1, -1);
+  const folders = path.split('/').slice(0, -1);
   return Object.fromEntries(
     folders.flatMap((folder) => {
       const [, name, value = ''] = PARTITION.exec(folder) ?? [];

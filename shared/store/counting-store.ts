@@ -21,8 +21,8 @@ function counting(store: ObjectStore, requests: Requests): ObjectStore {
       return call.apply(store, args);
     };
   return {
-    async list(prefix) {
-      const objects = await store.list(prefix);
+    async list(prefix, options) {
+      const objects = await store.list(prefix, options);
       requests.writes += 1 + Math.floor(objects.length / KEYS_PER_PAGE);
       return objects;
     },

@@ -16,7 +16,14 @@ import { copyFile, link, readdir, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { MB } from '../base/sizes.ts';
-import { ObjectChanged, ObjectMissing, type ObjectStore, type ReadOptions, type StoredObject } from './object-store.ts';
+import {
+  type ListOptions,
+  ObjectChanged,
+  ObjectMissing,
+  type ObjectStore,
+  type ReadOptions,
+  type StoredObject,
+} from './object-store.ts';
 
 /**
  * A directory as an object store: a key is a relative path, and a write appears whole or not at all.
@@ -35,11 +42,10 @@ export class DirectoryStore implements ObjectStore {
     return path;
   }
 
-  async list(prefix = ''): Promise<StoredObject[]> {
-    const objects = await this.walk(prefix.slice(0, prefix.lastIndexOf('/') + 1), []);
-    return objects
-      .filter(({ key }) => key.startsWith(prefix))
-      .sort((a, b) => Buffer.compare(Buffer.from(a.key), Buffer.from(b.key)));
+  async list(prefix = '', options: ListOptions = {}): Promise<StoredObject[]> {
+    return (await this.walk(prefix, [], options)).sort((a, b) =>
+      Buffer.compare(Buffer.from(a.key), Buffer.from(b.key)),
+    );
   }
 
   async *stream(key: string, { range, etag, transient }: ReadOptions = {}): AsyncIterable<Buffer> {
@@ -106,14 +112,17 @@ export class DirectoryStore implements ObjectStore {
   }
 
   /** Follows symbolic links, except those that lead back to a folder above them. */
-  private async walk(folder: string, above: readonly bigint[]): Promise<StoredObject[]> {
-    const names = (await readdir(join(this.root, folder)).catch(unless('ENOENT'))) ?? [];
+  private async walk(prefix: string, above: readonly bigint[], { shallow }: ListOptions = {}): Promise<StoredObject[]> {
+    const folder = prefix.slice(0, prefix.lastIndexOf('/') + 1);
+    const all = (await readdir(join(this.root, folder)).catch(unless('ENOENT', 'ENOTDIR'))) ?? [];
+    const names = all.filter((name) => (folder + name).startsWith(prefix));
     const found = await Promise.all(
       names.map(async (name) => {
         const key = folder + name;
         const stats = await stat(join(this.root, key), { bigint: true }).catch(unless('ENOENT'));
         if (stats?.isFile()) return [{ key, size: Number(stats.size), etag: etagOf(stats) }];
-        return stats?.isDirectory() && !above.includes(stats.ino) ? this.walk(`${key}/`, [...above, stats.ino]) : [];
+        if (!stats?.isDirectory() || above.includes(stats.ino)) return [];
+        return shallow ? [{ key: `${key}/`, size: 0, etag: '' }] : this.walk(`${key}/`, [...above, stats.ino]);
       }),
     );
     return found.flat();
@@ -125,9 +134,9 @@ function etagOf({ dev, ino, size, mtimeNs, ctimeNs }: BigIntStats): string {
   return [dev, ino, size, mtimeNs, ctimeNs].map((number) => number.toString(36)).join('-');
 }
 
-function unless(code: string): (error: NodeJS.ErrnoException) => undefined {
+function unless(...codes: string[]): (error: NodeJS.ErrnoException) => undefined {
   return (error) => {
-    if (error.code !== code) throw error;
+    if (!codes.includes(error.code ?? '')) throw error;
     return undefined;
   };
 }

@@ -25,10 +25,15 @@ export interface ReadOptions {
   readonly transient?: boolean;
 }
 
+export interface ListOptions {
+  /** Lists one level, in no order. A folder there is one empty object whose key ends in a slash. */
+  readonly shallow?: boolean;
+}
+
 /** A bucket, or a directory that stands in for one. */
 export interface ObjectStore {
   /** Every object under the prefix, sorted by key. */
-  list(prefix?: string): Promise<StoredObject[]>;
+  list(prefix?: string, options?: ListOptions): Promise<StoredObject[]>;
   /** The bytes in order. Slow and broken reads are resumed, so a stream that ends is complete. */
   stream(key: string, options?: ReadOptions): AsyncIterable<Buffer>;
   write(key: string, body: string | Buffer, deadline?: AbortSignal): Promise<void>;

@@ -7,7 +7,7 @@ import { statusOf } from '../aws/client-config.ts';
 import { pack } from '../base/collections.ts';
 import { Interrupted } from '../base/errors.ts';
 import { MB } from '../base/sizes.ts';
-import { type ObjectStore, PART_SIZE, type ReadOptions, type StoredObject } from './object-store.ts';
+import { type ListOptions, type ObjectStore, PART_SIZE, type ReadOptions, type StoredObject } from './object-store.ts';
 import { readResuming } from './s3-read.ts';
 
 const MOST_PARTS = 10_000;
@@ -19,15 +19,20 @@ export class S3Store implements ObjectStore {
     private readonly bucket: string,
   ) {}
 
-  async list(prefix = ''): Promise<StoredObject[]> {
+  async list(prefix = '', { shallow }: ListOptions = {}): Promise<StoredObject[]> {
     const objects: StoredObject[] = [];
     // XML cannot carry every character that a key can.
-    const request = { Bucket: this.bucket, Prefix: prefix, EncodingType: 'url' } as const;
+    const request = {
+      Bucket: this.bucket,
+      Prefix: prefix,
+      Delimiter: shallow ? '/' : undefined,
+      EncodingType: 'url',
+    } as const;
     for await (const page of paginateListObjectsV2({ client: this.client }, request)) {
-      for (const { Key = '', Size = 0, ETag = '' } of page.Contents ?? []) {
-        const key = page.EncodingType ? decodeURIComponent(Key.replaceAll('+', ' ')) : Key;
-        objects.push({ key, size: Size, etag: ETag });
-      }
+      const decoded = (key = ''): string => (page.EncodingType ? decodeURIComponent(key.replaceAll('+', ' ')) : key);
+      for (const { Key, Size = 0, ETag = '' } of page.Contents ?? [])
+        objects.push({ key: decoded(Key), size: Size, etag: ETag });
+      for (const { Prefix } of page.CommonPrefixes ?? []) objects.push({ key: decoded(Prefix), size: 0, etag: '' });
     }
     return objects;
   }

@@ -12,7 +12,12 @@ export interface TableSource {
   /** Changes whenever the rows may have. It costs no request. */
   readonly fingerprint: string;
   /** Finds the columns and files, without reading the rows. */
-  open(context: RunContext): Promise<OpenTable>;
+  open(context: RunContext, options?: OpenOptions): Promise<OpenTable>;
+}
+
+export interface OpenOptions {
+  /** The columns may be guessed from the files' first records, since a load will find the rest. */
+  readonly isSampled?: boolean;
 }
 
 export interface OpenTable {

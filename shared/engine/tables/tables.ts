@@ -7,7 +7,7 @@ import { tableNameOf } from '../../input/table-files.ts';
 import type { StoredObject } from '../../store/object-store.ts';
 import type { RunContext } from '../../tasks/task.ts';
 import { TABLE_KINDS } from './kinds.ts';
-import type { ListedTable, OpenTable, Selection, TableSource } from './table-source.ts';
+import type { ListedTable, OpenOptions, OpenTable, Selection, TableSource } from './table-source.ts';
 
 /** The tables of one listing of the input. Each is opened and loaded once, however many jobs read it. */
 export class Tables {
@@ -16,7 +16,7 @@ export class Tables {
   private readonly places = new Map<string, ListedTable>();
   private readonly fingerprints = new Map<string, string>();
   private readonly opened = new Map<string, Promise<OpenTable>>();
-  private readonly loads = new Map<string, Promise<LoadedTable>>();
+  private readonly loads = new Map<OpenTable, Map<string, Promise<LoadedTable>>>();
 
   /** A table with no location is a folder straight under `inputPrefix`, as the whole listing is. */
   constructor(
@@ -67,12 +67,14 @@ export class Tables {
     return memoized(this.fingerprints, name, () => this.sourceOf(name).fingerprint);
   }
 
-  open(name: string, context: RunContext): Promise<OpenTable> {
-    return memoized(this.opened, name, () => this.sourceOf(name).open(context));
+  open(name: string, context: RunContext, options: OpenOptions = {}): Promise<OpenTable> {
+    const key = `${Boolean(options.isSampled)} ${name}`;
+    return memoized(this.opened, key, () => this.sourceOf(name).open(context, options));
   }
 
   load(table: OpenTable, { columns, keys }: Selection, context: RunContext): Promise<LoadedTable> {
-    return memoized(this.loads, digest([table.name, columns, keys]), () => table.load({ columns, keys }, context));
+    const loads = memoized(this.loads, table, () => new Map());
+    return memoized(loads, digest([columns, keys]), () => table.load({ columns, keys }, context));
   }
 
   private sourceOf(name: string): TableSource {

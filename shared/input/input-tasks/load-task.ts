@@ -12,7 +12,7 @@ import type { Recipe } from '../convert/recipe.ts';
 import { addFault, emptyReport, type Report } from '../convert/report.ts';
 import { nameOf, type Piece } from '../data-file.ts';
 import { formatOf } from '../formats/formats.ts';
-import { partitionOf } from '../table-files.ts';
+import { pathValuesOf } from '../table-files.ts';
 
 /** Turns one piece of a file, or several small files, into typed Parquet. */
 export interface LoadTask extends Task<LoadResult> {
@@ -47,7 +47,7 @@ export function load({ recipes, pieces, chunkBytes, skipLimit }: LoadTask, conte
       const report = emptyReport();
       const bound = bindings[piece.recipes] as Bound;
       const skipping = skipLimit > 0 ? { rows: [], limit: skipLimit } : undefined;
-      const conversion: Conversion = { database, bound, partition: partitionOf(piece.source.key), report, skipping };
+      const conversion: Conversion = { database, bound, partition: pathValuesOf(piece.source), report, skipping };
       for (const { name: column, expression, invalid } of bound.columns) {
         if (invalid) addFault(report, { line: 0, column, reason: `${expression} cannot be computed: ${invalid}` });
       }

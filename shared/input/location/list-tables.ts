@@ -33,7 +33,7 @@ export async function listTables(store: ObjectStore, { names, prefixes, inputPre
   const limit = pLimit(PARALLEL_REQUESTS);
   const levels = new Map<string, Promise<StoredObject[]>>();
   const level = (prefix: string): Promise<StoredObject[]> =>
-    memoized(levels, prefix, () => limit(() => store.list(prefix)));
+    memoized(levels, prefix, () => limit(() => store.list(prefix, { shallow: true })));
 
   const expand = async (prefix: string): Promise<string[]> => {
     if (!hasWildcard(prefix)) return [prefix];

@@ -44,7 +44,7 @@ export function folderPlace(
   });
   const matchOf = (key: string): Match => {
     const path = key.slice(inputPrefix.length);
-    return { path, folders: partitionOf(path) };
+    return { path, folders: partitionOf(path.slice(path.indexOf('/') + 1)) };
   };
   return { ...sortOut(allObjects, matchOf, exclude), roots: [...new Set(roots)], allObjects };
 }
@@ -81,7 +81,7 @@ function matcherOf(pattern: string): (key: string) => Match | undefined {
     const named = Object.entries(match.groups ?? {}).map(([name, value]) => [name, partitionValue(value)]);
     return {
       path: key.replace(/[^/]+/g, (segment) => (isAsked(segment) ? '-' : segment)),
-      folders: { ...partitionOf(`/${key}`), ...Object.fromEntries(named) },
+      folders: { ...partitionOf(key), ...Object.fromEntries(named) },
     };
   };
 }

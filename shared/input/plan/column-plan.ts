@@ -1,11 +1,12 @@
 import type { Column } from '../../sql/column.ts';
+import { scaleOf } from '../../sql/decimal.ts';
 import type { Field, Recipe } from '../convert/recipe.ts';
 import type { DataFile } from '../data-file.ts';
 import { canonicalType } from '../declaration/canonical-type.ts';
 import { fold } from '../names.ts';
 import { commonType, isLossless } from '../values/common-type.ts';
 import { type Evidence, inferType, inStyle, intendedType, merge, shapeOf } from '../values/evidence.ts';
-import { familyOf, NO_TYPE, type Reading, scaleOf } from '../values/reading.ts';
+import { familyOf, NO_TYPE, type Reading } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
 import { bind, type Found, foldersOf } from './bind-column.ts';
 import type { Inference } from './inference.ts';
@@ -65,6 +66,7 @@ export function recipeOf(inference: Inference, file: DataFile, { name, type }: C
     const stored = sourceColumn.type;
     if (
       stored &&
+      file.layout.encoding === undefined &&
       stored !== 'VARCHAR' &&
       isLossless(stored, reading.type) &&
       !reading.format &&

@@ -8,6 +8,8 @@ export interface Table {
   readonly declaration: Partial<TableDeclaration>;
   /** For each `from` entry that is an expression, the columns that it reads. */
   readonly expressions: ReadonlyMap<string, readonly string[]>;
+  /** Its keys may be guessed from the files' first records, since a load will find the rest. */
+  readonly isSampled?: boolean;
   /** Some file has a field or folder named `filename`, so there the name does not mean the key. */
   readonly hasOwnFilename?: boolean;
 }

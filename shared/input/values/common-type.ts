@@ -1,4 +1,5 @@
-import { familyOf, NO_TYPE, scaleOf } from './reading.ts';
+import { scaleOf } from '../../sql/decimal.ts';
+import { familyOf, NO_TYPE } from './reading.ts';
 
 const DIGITS: Readonly<Record<string, number>> = {
   TINYINT: 3,

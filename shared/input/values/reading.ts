@@ -1,3 +1,4 @@
+import { scaleOf } from '../../sql/decimal.ts';
 import { literal, literalList } from '../../sql/quote.ts';
 import { nestingOf } from './nested-type.ts';
 import { NULL_WORDS, type Style } from './shape.ts';
@@ -31,10 +32,6 @@ export function familyOf({ type, format }: Pick<Reading, 'type' | 'format'>): Fa
   if (type === 'DOUBLE' || type === 'FLOAT') return 'float';
   if (type.startsWith('TIMESTAMP')) return 'timestamp';
   return ({ BOOLEAN: 'boolean', DATE: 'date', TIME: 'time' } as const)[type] ?? 'other';
-}
-
-export function scaleOf(type: string): number {
-  return Number(/^DECIMAL\(\d+,(\d+)\)$/.exec(type)?.[1] ?? 0);
 }
 
 /** SQL that casts canonical text, giving NULL where it does not fit. */

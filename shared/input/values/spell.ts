@@ -1,6 +1,7 @@
+import { scaleOf } from '../../sql/decimal.ts';
 import { spellMoment } from './dates.ts';
 import { exactly, spellNumber } from './numbers.ts';
-import { familyOf, type Reading, scaleOf } from './reading.ts';
+import { familyOf, type Reading } from './reading.ts';
 import { NULL_WORDS, Shape, type Spelling } from './shape.ts';
 
 /** Longer than any number or date, so that no pattern is tried on a long text. */

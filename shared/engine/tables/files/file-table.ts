@@ -15,8 +15,8 @@ export function fileTable(listed: ListedTable): TableSource {
       const logs = allObjects.filter(({ key }) => hasASay(key) || tableFormatOf(key));
       return digest([name, declaration, [...objects, ...logs].map(({ key, etag }) => [key, etag])]);
     },
-    async open(context) {
-      const probed = addFilename(await probeTable(listed, context));
+    async open(context, options) {
+      const probed = addFilename(await probeTable({ ...listed, ...options }, context));
       const hidden = new Map(probed.columns.flatMap((column) => (column.isHidden ? [[column.name, column]] : [])));
       const notes = sideFileWarnings(probed.table, probed.leftOut);
       return {
