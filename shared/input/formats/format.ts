@@ -55,4 +55,6 @@ export interface Loading {
 export interface ScannedKeys {
   readonly names: readonly string[];
   readonly evidence: readonly Evidence[];
+  /** The keys that differ only by case, and were met in one record. */
+  readonly twins?: readonly string[];
 }

@@ -4,11 +4,6 @@ import { nextLine } from './lines.ts';
 export class Framer {
   /** All that a reader must know to start at a line in the middle of a file. */
   inQuotes = false;
-  /** Line feeds seen inside quotes. */
-  quotedLines = 0;
-  /** Quotes seen that RFC 4180 does not allow. */
-  strayQuotes = 0;
-  doubledQuotes = 0;
 
   /** Reads up to the first place between records and gives its offset, or reads the whole block and gives -1. */
   seek(block: Buffer): number {

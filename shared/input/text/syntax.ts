@@ -1,9 +1,9 @@
 import type { DataFile, Layout } from '../data-file.ts';
 import type { Format } from '../formats/format.ts';
 import type { Hints } from '../formats/hints.ts';
-import type { FastPathOf } from './fast-path.ts';
 import type { Framer } from './framer.ts';
 import type { Keys, Row } from './row.ts';
+import type { Scanner } from './scanner.ts';
 
 export interface TextLayout extends Layout {
   readonly encoding: string;
@@ -21,8 +21,8 @@ export interface Syntax<L extends TextLayout = TextLayout>
   framer?(layout: L, inQuotes: boolean): Framer;
   /** The tolerant path: parses whole records in JavaScript, and says what is wrong with a bad one. */
   parse(text: string, layout: L, state: ParseState): Iterable<Row>;
-  /** The fast path: native code parses the chunks that it can be trusted with. */
-  fastPath?(...reader: Parameters<FastPathOf<L>>): ReturnType<FastPathOf<L>>;
+  /** The fast path, which is tried before `parse` on each run of records. */
+  scanner?(layout: L): Scanner | undefined;
   /** Whether the end of a file looks like a row of totals. */
   endsInTotals?(tail: string): boolean;
 }

@@ -1,6 +1,7 @@
 import { Framer } from '../../text/framer.ts';
 import { CR, LF } from '../../text/lines.ts';
 import type { Dialect } from './layout.ts';
+import { splitFields } from './scanner/split-fields.ts';
 
 const SPACE = 32;
 
@@ -15,6 +16,12 @@ export class CsvFramer extends Framer {
   }
 
   override skim(block: Buffer): void {
+    if (!block.includes(this.dialect.quote.charCodeAt(0))) return;
+    const strict = this.dialect.escape ? undefined : splitFields(block, this.dialect, this.inQuotes);
+    this.inQuotes = strict ? strict.endsQuoted : this.endsQuoted(block);
+  }
+
+  private endsQuoted(block: Buffer): boolean {
     const quote = this.dialect.quote.charCodeAt(0);
     const delimiter = this.dialect.delimiter.charCodeAt(0);
     const escapeMark = this.dialect.escape?.charCodeAt(0) ?? -1;
@@ -25,15 +32,9 @@ export class CsvFramer extends Framer {
       if (inQuotes) {
         const byte = block[at];
         if (byte === quote) {
-          if (block[at + 1] === quote) {
-            at++;
-            this.doubledQuotes++;
-          } else {
-            inQuotes = false;
-            if (!endsField(block[at + 1])) this.strayQuotes++;
-          }
-        } else if (byte === LF) this.quotedLines++;
-        else if (byte === escapeMark && (block[at + 1] === quote || block[at + 1] === escapeMark)) at++;
+          if (block[at + 1] === quote) at++;
+          else inQuotes = false;
+        } else if (byte === escapeMark && (block[at + 1] === quote || block[at + 1] === escapeMark)) at++;
         continue;
       }
       // The native search wins only over a long stretch.
@@ -44,8 +45,7 @@ export class CsvFramer extends Framer {
       let start = at;
       while (start > 0 && block[start - 1] === SPACE && delimiter !== SPACE) start--;
       inQuotes = start === 0 || endsField(block[start - 1]);
-      if (!inQuotes || start < at) this.strayQuotes++;
     }
-    this.inQuotes = inQuotes;
+    return inQuotes;
   }
 }

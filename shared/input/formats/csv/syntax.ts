@@ -1,10 +1,10 @@
 import { Framer } from '../../text/framer.ts';
 import type { Syntax } from '../../text/syntax.ts';
 import { detectCsv } from './detect.ts';
-import { csvFastPath } from './fast-path.ts';
 import { CsvFramer } from './framer.ts';
 import type { CsvLayout } from './layout.ts';
 import { csvRecords, csvRow, wantsBackslash } from './records.ts';
+import { delimitedScanner } from './scanner/delimited-scanner.ts';
 
 const DELIMITERS: Readonly<Record<string, string>> = { ',': 'commas', '\t': 'tabs', ';': 'semicolons', '|': 'bars' };
 const TOTALS = /(?:^|[\r\n])[\t,;|" ]*(?:grand )?totals?:?"?[\t,;|][^\r\n]*[\r\n]*$/i;
@@ -27,7 +27,8 @@ export const csv: Syntax<CsvLayout> = {
       if (record.text.trim() !== '' || layout.width === 1) yield csvRow(record, layout);
     }
   },
-  fastPath: csvFastPath,
+  scanner: ({ trim, escape: mark, header, ...layout }) =>
+    trim ? undefined : delimitedScanner({ ...layout, leaves: mark ? [mark] : [], leavesLine: header }),
   correct: (layout, reports, hints) =>
     !hints.escape && reports.some((report) => report.wantsBackslash) ? { ...layout, escape: '\\' } : undefined,
   endsInTotals: (tail) => TOTALS.test(tail),
