@@ -5,13 +5,14 @@ import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
 import { recordOf } from '../../shared/coordinator/record.ts';
 import { computeJob } from '../../shared/engine/compute-job.ts';
 import { planRun } from '../../shared/engine/plan-run.ts';
-import { Tables } from '../../shared/engine/tables/tables.ts';
+import { tablesReadBy } from '../../shared/engine/tables/tables-read.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import { DEFAULT_FUNCTION, priceOf } from '../../shared/tasks/cost/bill.ts';
 import { SpendingLimit } from '../../shared/tasks/cost/spending-limit.ts';
 import { projectedOverhead, workDone } from '../../shared/tasks/cost/work-done.ts';
 import { stageStats } from '../../shared/tasks/stats.ts';
 import type { Engine } from '../engine.ts';
+import { findTables } from '../find-tables.ts';
 import { POLL_MS } from '../progress.ts';
 import { openWorkspace } from './workspace.ts';
 
@@ -29,7 +30,7 @@ export async function embeddedEngine(data: string, options: { cache: boolean; wo
     const startedAt = new Date();
     const tasks = newRunner();
     const context = { tasks, stores, settings: { ...DEFAULT_SETTINGS, ...settings } };
-    const tables = new Tables(await listing(), catalog.tables);
+    const tables = await findTables({ stores }, catalog.tables, await tablesReadBy(catalog.jobs));
     const size = DEFAULT_FUNCTION;
     const spent = (): number => priceOf(workDone(tasks.ledger, projectedOverhead(tasks.ledger)), size);
     const limit = maxDollars === undefined ? undefined : new SpendingLimit(maxDollars, spent);

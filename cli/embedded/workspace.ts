@@ -2,11 +2,13 @@ import { mkdir, mkdtemp, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
 import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
+import { MB } from '../../shared/base/sizes.ts';
 import { performTask } from '../../shared/engine/perform-task.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import type { ObjectStore, Stores } from '../../shared/store/object-store.ts';
 import { type Assignment, attempt } from '../../shared/tasks/attempt.ts';
 import { DirectRunner } from '../../shared/tasks/direct-runner.ts';
+import { collectLessOften } from '../../shared/tasks/heap.ts';
 import type { Receipt } from '../../shared/tasks/receipt.ts';
 import { newScratch, removeAbandonedScratch } from '../../shared/tasks/scratch.ts';
 import type { RunContext } from '../../shared/tasks/task.ts';
@@ -38,6 +40,7 @@ export async function openWorkspace(
   const resources = {
     memoryBytes: (Math.min(totalmem(), process.constrainedMemory() || Infinity) * DUCKDB_SHARE) / workers,
   };
+  collectLessOften(resources.memoryBytes / DUCKDB_SHARE / MB);
   const freshSince = Date.now() - (CACHE_DAYS - 1) * DAY_MS;
   const folders = input instanceof DirectoryStore && { input: input.root, work: folder, results: stores.results.root };
   const threads = folders && workers > 1 ? new Threads({ folders, resources, scratchRoot: root }) : undefined;

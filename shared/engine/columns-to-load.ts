@@ -8,13 +8,13 @@ import type { TableRead } from './programs/program.ts';
 import { programOf } from './programs/program-of.ts';
 import type { Tables } from './tables/tables.ts';
 
-/** By table, in the table's order. Jobs that ask for the same columns share one load. */
+/** By table. Jobs that ask for the same columns share one load. */
 export type ColumnsToLoad = Readonly<Record<string, readonly string[]>>;
 
 export function columnsRead(reads: readonly TableRead[]): ColumnsToLoad {
-  const byTable = [...groupBy(reads, ({ table }) => table)].map(([table, own]) => {
+  const byTable = [...groupBy(reads, ({ table }) => table.name)].map(([table, own]) => {
     const wanted = new Set(own.flatMap(({ columns }) => columns));
-    return [table.name, table.columns.map(({ name }) => name).filter((name) => wanted.has(name))];
+    return [table, [...wanted].sort()];
   });
   return Object.fromEntries(byTable);
 }
@@ -26,7 +26,7 @@ export function columnsRead(reads: readonly TableRead[]): ColumnsToLoad {
 export async function columnsOfAll(jobs: readonly Job[], tables: Tables, context: RunContext): Promise<ColumnsToLoad> {
   const readsOfJob = async (job: Job): Promise<TableRead[]> => {
     const program = await programOf(job);
-    return program.tables.some((table) => tables.filesOf(table).length > 0) ? readsOf(program, tables, context) : [];
+    return program.tables.some((table) => tables.hasFiles(table)) ? readsOf(program, tables, context) : [];
   };
   // A job that cannot say what it reads fails when its own turn comes.
   const reads = await together(jobs.map((job) => readsOfJob(job).catch(toFailure)));

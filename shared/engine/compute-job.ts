@@ -1,15 +1,13 @@
 import { sum } from '../base/collections.ts';
-import { JobFailure } from '../base/errors.ts';
 import type { Job } from '../catalog/job.ts';
 import { resultShape } from '../catalog/result-shape.ts';
-import type { LoadedTable } from '../input/load-table.ts';
 import { labelled } from '../tasks/labelled.ts';
 import type { RunContext } from '../tasks/task.ts';
-import { together } from '../tasks/together.ts';
 import type { ColumnsToLoad } from './columns-to-load.ts';
+import { loadTables } from './load-tables.ts';
 import { type Answer, type Failure, type Outcome, toFailure, type Waiting } from './outcome.ts';
 import type { PreparedJob } from './prepare-job.ts';
-import type { Evaluation, TableRead } from './programs/program.ts';
+import type { Evaluation } from './programs/program.ts';
 import type { Tables } from './tables/tables.ts';
 
 /** What the jobs of a run have in common. */
@@ -35,11 +33,11 @@ export async function computeAnswer(
   inputs: RunInputs,
   context: RunContext,
 ): Promise<Answer> {
-  const loads = await together(reads.map(async (read) => ({ ...read, ...(await load(read, inputs, context)) })));
+  const loads = await loadTables(program, reads, inputs, context);
   const schemas = new Map(
-    loads.map(({ table, dataset }) => {
+    loads.map(({ table, dataset, schema = table.columns }) => {
       const final = new Map(dataset.columns.map((column) => [column.name, column]));
-      return [table.name, table.columns.map((column) => final.get(column.name) ?? column)];
+      return [table.name, schema.map((column) => final.get(column.name) ?? column)];
     }),
   );
   const tables = new Map(loads.map(({ table, dataset }) => [table.name, dataset]));
@@ -53,13 +51,4 @@ export async function computeAnswer(
     warnings: loads.flatMap(({ warnings }) => warnings),
     skipped: { rows: sum(loads, ({ skipped }) => skipped.rows), keys: loads.flatMap(({ skipped }) => skipped.keys) },
   };
-}
-
-/** The run's load of a table, narrowed to one job's columns. A problem in another column does not fail that job. */
-async function load(read: TableRead, { tables, columns }: RunInputs, context: RunContext): Promise<LoadedTable> {
-  const loaded = await tables.load(read.table, { columns: columns[read.table.name] ?? [], keys: read.keys }, context);
-  const problem = loaded.problems.find(({ column }) => column === undefined || read.columns.includes(column));
-  if (problem) throw new JobFailure(problem.message);
-  const own = loaded.dataset.columns.filter(({ name }) => read.columns.includes(name));
-  return { ...loaded, dataset: { ...loaded.dataset, columns: own } };
 }

@@ -4,19 +4,24 @@ import type { Column } from '../sql/column.ts';
 import type { RunContext } from '../tasks/task.ts';
 import type { Recipe } from './convert/recipe.ts';
 import { type DataFile, LOADER_VERSION, nameOf } from './data-file.ts';
+import { renamesOf } from './formats/json/renames.ts';
 import type { ListSkippedTask } from './input-tasks/skipped-task.ts';
-import { planColumn, recipeOf } from './plan/column-plan.ts';
+import { fold } from './names.ts';
+import { columnNames, planColumn, recipeOf } from './plan/column-plan.ts';
 import type { Planned } from './plan/in-place.ts';
 import { type Inference, identities, inferenceOf } from './plan/inference.ts';
 import { correct, learn, trusted } from './plan/learn.ts';
 import { type FileResult, loadRound } from './plan/load-round.ts';
 import { type Outcome, type Problem, problemsOf } from './plan/problems.ts';
-import { declarationOf } from './plan/table.ts';
+import { scanFiles } from './plan/scan-keys.ts';
+import { declarationOf, isOpen, type Table } from './plan/table.ts';
 import { columnWarnings, probeWarnings, rowWarnings } from './plan/warnings.ts';
 import type { ProbedTable } from './probe-table.ts';
 
 export interface LoadedTable {
   readonly dataset: Dataset;
+  /** All the table's columns, where a load can find more than the probes did. */
+  readonly schema?: readonly Column[];
   readonly problems: readonly Problem[];
   readonly warnings: readonly string[];
   /** `keys` are CSV objects in the work store, with each row's object, line, column, reason and text. */
@@ -59,15 +64,14 @@ export async function loadTable(
   };
 
   const idOf = identities();
-  let plan = planFor(
-    inferenceOf(
-      table,
-      probed.objects.flatMap((object) => object.files),
-    ),
-  );
+  const files = probed.objects.flatMap((object) => object.files);
+  // A file that is not loaded still has a say in which columns there are.
+  const unread =
+    table.isSampled && isOpen(table) ? files.filter((file) => !file.isComplete && !isChosen(file.source.key)) : [];
+  let plan = planFor(inferenceOf(table, await scanned(table, unread, files, context)));
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const results = await loadRound(table, plan.columns, plan.planned, context);
-    const { inference, isCorrected } = await revise(plan, results);
+    const { inference, isCorrected } = await revise(plan, results, context);
     const before = plan.planned;
     plan = planFor(inference);
     if (isCorrected || plan.planned.some(({ recipes }, at) => idOf(recipes) !== idOf(before[at]?.recipes ?? [])))
@@ -82,14 +86,15 @@ export async function loadTable(
     )?.problem;
     const problems = [...(unreadable ? [{ message: unreadable }] : []), ...problemsOf(inference, outcomes)];
     const columns = plan.columns.filter(({ name }) => asked.has(name));
-    const files = outcomes.map(({ file }) => file);
+    const loaded = outcomes.map(({ file }) => file);
     return {
       dataset: { columns, parts: results.flatMap(({ parts }) => parts) },
+      schema: schemaOf(probed, inference),
       problems: problems.sort((a, b) => Number(a.column !== undefined) - Number(b.column !== undefined)),
       warnings: [
-        ...probeWarnings({ table, files }),
+        ...probeWarnings({ table, files: loaded }),
         ...rowWarnings(outcomes),
-        ...columnWarnings(inference, files, columns),
+        ...columnWarnings(inference, loaded, columns),
       ],
       skipped: problems.some(({ column }) => column === undefined)
         ? { rows: 0, keys: [] }
@@ -102,8 +107,17 @@ export async function loadTable(
 async function revise(
   { inference, planned }: Plan,
   results: readonly FileResult[],
+  context: RunContext,
 ): Promise<{ inference: Inference; isCorrected: boolean }> {
   const { table } = inference;
+  const hasTwins = (file: DataFile, at: number): boolean =>
+    !renamesOf(file.layout) && Boolean(results[at]?.loaded.some(({ report }) => report.keys?.twins));
+  if (planned.some(({ file }, at) => hasTwins(file, at)))
+    return {
+      inference: inferenceOf(table, await scanned(table, inference.files, inference.files, context)),
+      isCorrected: true,
+    };
+
   const revised = new Map<DataFile, DataFile>();
   let isCorrected = false;
   for (const [at, { file }] of planned.entries()) {
@@ -115,6 +129,24 @@ async function revise(
   const files = inference.files.map((file) => revised.get(file) ?? file);
   const fullyRead = new Set(isCorrected ? [] : revised.values());
   return { inference: inferenceOf(table, files, fullyRead), isCorrected };
+}
+
+async function scanned(
+  table: Table,
+  some: readonly DataFile[],
+  all: readonly DataFile[],
+  context: RunContext,
+): Promise<DataFile[]> {
+  const changed = await scanFiles(table, some, all, context);
+  return all.map((file) => changed.get(file) ?? file);
+}
+
+/** In the order that reading every record first would give. */
+function schemaOf({ table, columns }: ProbedTable, inference: Inference): Column[] {
+  const known = new Map(columns.map((column) => [fold(column.name), column]));
+  const names = columnNames(table, inference.kinds);
+  const found = names.map((name) => known.get(fold(name)) ?? { name, type: planColumn(inference, name).type });
+  return [...new Set([...found, ...columns])];
 }
 
 async function listSkipped(

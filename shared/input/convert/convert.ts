@@ -8,6 +8,7 @@ import type { Bound } from './bind-recipes.ts';
 import type { Conversion } from './conversion.ts';
 import { respellUnusual } from './dictionary.ts';
 import type { Field, Rows } from './recipe.ts';
+import { addShape } from './report.ts';
 
 /** DuckDB could not parse the rows, or did not find as many as there are. Nothing has been reported of them. */
 export class Misparsed extends Error {
@@ -19,16 +20,18 @@ export async function convert(rows: Rows, file: string, conversion: Conversion):
   if (rows.count === 0) return 0;
   const { database, bound, partition } = conversion;
   const textOf = (field: Field): string => {
-    if (!field.isFolder) return rows.field(field, field.reading.isNative);
+    if (!field.isFolder || rows.converted) return rows.field(field, field.reading.isNative);
     const value = partition[field.name];
     return typeof value === 'string' ? literal(value) : 'NULL::VARCHAR';
   };
-  const raw = `SELECT ${list(bound.fields.map((field, at) => `${textOf(field)} AS s${at}`))} FROM ${rows.from}`;
+  const sources = bound.fields.map((field, at) => {
+    const converted = rows.converted?.(field);
+    return `${textOf(field)} AS s${at}${converted ? `, CAST(${converted} AS ${field.reading.type}) AS n${at}` : ''}`;
+  });
+  const raw = `SELECT ${list(sources)} FROM ${rows.from}`;
 
   if (!conversion.isUnusual && !bound.fields.some(({ reading }) => reading.isWatched)) {
-    const values = bound.fields.map(
-      ({ reading }, at) => `${valueSql(`s${at}`, reading, "error('unusual')")} AS v${at}`,
-    );
+    const values = bound.fields.map((field, at) => selectValue(rows, field, at, "error('unusual')"));
     const typed = `(SELECT ${list(values)} FROM (${raw}))`;
     // Whatever went wrong, the careful way meets it again and can say where.
     const written = await write(
@@ -57,9 +60,7 @@ async function convertCarefully(rows: Rows, file: string, conversion: Conversion
     bound.fields.map(({ reading }) => reading),
   );
   const fieldAt = (at: number): Field => bound.fields[at] as Field;
-  const known = new Map(report.shapes);
-  for (const [at, shape] of shapes) known.set(fieldAt(at).name, (known.get(fieldAt(at).name) ?? 0) | shape);
-  report.shapes = [...known];
+  for (const [at, shape] of shapes) addShape(report, fieldAt(at).name, shape);
   const named = new Set(report.outliers.map(({ name }) => name));
   const outliers = misfits.filter(({ field }) => !fieldAt(field).reading.isFirm && !named.has(fieldAt(field).name));
   const places = await rows.locate(outliers.map(({ position }) => position));
@@ -67,14 +68,17 @@ async function convertCarefully(rows: Rows, file: string, conversion: Conversion
     report.outliers.push({ name: fieldAt(field).name, line: places[at]?.line ?? 0, value: value.slice(0, 100) });
   }
 
-  const values = bound.fields.map(
-    ({ reading }, at) => `${valueSql(`s${at}`, reading, fields.has(at) ? `r${at}` : 'NULL')} AS v${at}`,
-  );
+  const values = bound.fields.map((field, at) => selectValue(rows, field, at, fields.has(at) ? `r${at}` : 'NULL'));
   const columns = ['raw.rowid AS position', ...values, ...misfits.map(({ field }) => `bad${field}`)];
   const typed = `(SELECT ${list(columns)} FROM ${['raw', ...tables].join(' POSITIONAL JOIN ')})`;
   const isBad = await findBadValues(rows, typed, new Set(misfits.map(({ field }) => field)), conversion);
   const results = bound.columns.map(({ sql, expression }) => (expression && isBad ? `TRY(${sql})` : sql));
   return write(database, bound, results, skipping && isBad ? `${typed} WHERE NOT (${isBad})` : typed, file);
+}
+
+function selectValue(rows: Rows, field: Field, at: number, otherwise: string): string {
+  const value = valueSql(`s${at}`, field.reading, otherwise);
+  return `${rows.converted?.(field) ? `coalesce(n${at}, ${value})` : value} AS v${at}`;
 }
 
 async function write(

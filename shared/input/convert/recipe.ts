@@ -20,6 +20,8 @@ export interface Recipe extends Column {
   readonly field?: Field;
   readonly expression?: {
     readonly sql: string;
+    /** What to say of a value for which it fails, if the user did not write it. */
+    readonly complaint?: string;
     /** Ways to type the fields that it reads. The first under which it is valid SQL is used. */
     readonly typings: readonly (readonly Field[])[];
   };
@@ -31,6 +33,8 @@ export interface Rows {
   readonly count: number;
   /** SQL for a field's text. With `isNative`, for its value as stored. */
   field(sourceColumn: SourceColumn, isNative?: boolean): string;
+  /** SQL for the values of a field that are converted already. `field` then gives the text of the rest. */
+  converted?(field: Field): string | undefined;
   /** Where some of the rows, given by their positions in order, stand in the piece. */
   locate(positions: readonly number[]): Promise<{ line: number; text: string }[]>;
 }

@@ -1,4 +1,5 @@
 import type { Outlier } from '../data-file.ts';
+import type { ScannedKeys } from '../formats/format.ts';
 import type { Oddity } from '../text/row.ts';
 
 /** What a load found in one piece. Lines count from 1 at its first record; in Parquet they are rows. */
@@ -17,7 +18,7 @@ export interface Report {
   /** The first value that did not fit each inferred type. */
   outliers: Outlier[];
   /** The keys met, in a format whose records name their fields. */
-  names?: readonly string[];
+  keys?: ScannedKeys;
   /** The first lines that are not UTF-8, in Latin-1. */
   invalid?: string;
   hasMultibyte?: boolean;
@@ -42,6 +43,13 @@ export function addFault(report: Report, { line, column, reason }: Omit<BadRow, 
   const known = report.faults.find((fault) => fault.column === column);
   if (known) known.count += count;
   else report.faults.push({ line, column, reason, count });
+}
+
+export function addShape({ shapes }: Report, name: string, shape: number): void {
+  if (shape === 0) return;
+  const known = shapes.find(([other]) => other === name);
+  if (known) known[1] |= shape;
+  else shapes.push([name, shape]);
 }
 
 export function addOddity({ oddities }: Report, kind: keyof Report['oddities'], line: number): void {

@@ -64,7 +64,7 @@ export function learn(file: DataFile, loaded: readonly Loaded[]): DataFile {
   const outliers = [...(file.outliers ?? [])];
   let known = file;
   for (const { report, linesBefore } of trusted(file, loaded).placed) {
-    if (report.names) known = withEvidence(known, report.names, []);
+    if (report.keys) known = withEvidence(known, report.keys.names, report.keys.evidence);
     // A folder's shape is known from its name.
     const names = new Set(report.shapes.length > 0 ? known.names.map(fold) : []);
     const fields = report.shapes.filter(([name]) => names.has(fold(name)));

@@ -1,22 +1,46 @@
 import type { RunContext } from '../../tasks/task.ts';
 import { type DataFile, LOADER_VERSION } from '../data-file.ts';
-import type { Format } from '../formats/format.ts';
 import { formatOf } from '../formats/formats.ts';
+import { renamesFor, withRenames } from '../formats/json/renames.ts';
 import type { ScanKeysTask } from '../input-tasks/scan-task.ts';
 import { batchSmallFiles, filesToBatch } from './cut-files.ts';
 import { withEvidence } from './learn.ts';
 import { isOpen, type Table } from './table.ts';
 
-/** The last record of JSON Lines may bring a new column. Declared columns are known without this pass. */
+/** The last record of JSON may bring a new column. This finds them all, unless they are declared or a load will. */
 export async function scanKeys(
   table: Table,
-  all: readonly DataFile[],
-  { tasks, settings }: RunContext,
+  files: readonly DataFile[],
+  context: RunContext,
 ): Promise<Map<DataFile, DataFile>> {
-  // An expression may reach into nested values, whose structure only a scan finds.
-  const needsScan = ({ scanKeys, hasTypedValues }: Format): boolean =>
-    Boolean(scanKeys && (isOpen(table) || (hasTypedValues && table.expressions.size > 0)));
-  const files = all.filter(({ layout, isComplete }) => !isComplete && needsScan(formatOf(layout)));
+  // An expression may reach into nested values, and cannot be tried until their structure is known.
+  const hasExpressions = table.expressions.size > 0 && files.some(({ layout }) => formatOf(layout).hasTypedValues);
+  return hasExpressions || (isOpen(table) && !table.isSampled) ? scanFiles(table, files, files, context) : new Map();
+}
+
+/** What reading every record tells of `some` of a table's files. Keys that must be told apart change all of them. */
+export async function scanFiles(
+  table: Table,
+  some: readonly DataFile[],
+  all: readonly DataFile[],
+  context: RunContext,
+): Promise<Map<DataFile, DataFile>> {
+  const { scanned, twins } = await scan(table, some, context);
+  if (twins.size === 0) return scanned;
+  const keyed = all.filter(({ layout }) => formatOf(layout).hasTypedValues);
+  const renames = renamesFor(some !== all ? (await scan(table, keyed, context)).twins : twins);
+  const renamed = keyed.map((file) => withRenames(file, renames));
+  const again = await scan(table, renamed, context);
+  for (const [at, file] of renamed.entries()) scanned.set(keyed[at] as DataFile, again.scanned.get(file) ?? file);
+  return scanned;
+}
+
+async function scan(
+  table: Table,
+  some: readonly DataFile[],
+  { tasks, settings }: RunContext,
+): Promise<{ scanned: Map<DataFile, DataFile>; twins: Set<string> }> {
+  const files = some.filter(({ layout }) => formatOf(layout).scanKeys);
   const pieces = files.flatMap((file) =>
     formatOf(file.layout)
       .cut(file, settings.splitSize)
@@ -37,5 +61,5 @@ export async function scanKeys(
     const { names = [], evidence = [] } = results[at] ?? {};
     scanned.set(file, { ...withEvidence(scanned.get(file) ?? file, names, evidence), isComplete: true });
   }
-  return scanned;
+  return { scanned, twins: new Set(results.flatMap(({ twins = [] }) => twins)) };
 }

@@ -40,7 +40,6 @@ export async function* recordsOfPiece(
       }
       if (hasStarted && (run.length > 0 || boundary > 0)) yield [...run, block.subarray(0, boundary)];
       if (hasEnded) return;
-      if (!hasStarted) framer.quotedLines = 0;
       const rest = block.subarray(boundary);
       [hasStarted, sought, run] = [true, 0, []];
       framer.skim(rest);

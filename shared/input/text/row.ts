@@ -24,8 +24,14 @@ export type Oddity = 'short' | 'blank' | 'header';
 /** The keys met so far in a format whose records name their fields, each with its place in a row. */
 export class Keys {
   readonly names: string[] = [];
+  /** The spellings that differ only by case, and were met in one record. */
+  readonly twins = new Set<string>();
   private readonly places = new Map<string, number>();
   private readonly foldedPlaces = new Map<string, number>();
+
+  has(name: string): boolean {
+    return this.foldedPlaces.has(fold(name));
+  }
 
   placeOf(key: string): number {
     let place = this.places.get(key);

@@ -4,11 +4,11 @@ import type { TaskContext } from '../../tasks/task.ts';
 import { nameOf, type Piece } from '../data-file.ts';
 import type { ScannedKeys } from '../formats/format.ts';
 import { framerOf } from './framer.ts';
-import { isData, Parser } from './parser.ts';
 import { linesOfPiece } from './read-piece.ts';
 import { recordsOfPiece } from './read-records.ts';
+import { RunReader } from './run-reader.ts';
+import { runsOf } from './runs.ts';
 import type { Syntax, TextLayout } from './syntax.ts';
-import { Tally } from './tally.ts';
 
 export async function scanKeys<L extends TextLayout>(
   syntax: Syntax<L>,
@@ -16,14 +16,13 @@ export async function scanKeys<L extends TextLayout>(
   nulls: readonly string[] | undefined,
   { stores, meter }: TaskContext,
 ): Promise<ScannedKeys> {
-  const parser = new Parser(syntax, piece.layout, true);
-  const tally = new Tally(nulls);
+  const wanted = { has: () => true, nulls: nulls ?? [] };
+  const reader = new RunReader(syntax, piece.layout, { columns: [], wanted, withEvidence: true });
   await untilUnreadable(piece, async () => {
-    for await (const blocks of recordsOfPiece(stores.input, piece, syntax, framerOf(syntax, piece.layout), meter)) {
-      for (const row of parser.rows(Buffer.concat(blocks))) if (isData(row)) tally.add(row, 0);
-    }
+    const records = recordsOfPiece(stores.input, piece, syntax, framerOf(syntax, piece.layout), meter);
+    for await (const run of runsOf(records)) reader.read(run, () => {});
   });
-  return { names: parser.keys.names, evidence: tally.evidence(parser.keys.names) };
+  return reader.keys;
 }
 
 export async function scanQuotes<L extends TextLayout>(

@@ -5,9 +5,10 @@ import { type Keys, linesOf, type Row } from '../../text/row.ts';
 import { type Evidence, mergeJson } from '../../values/evidence.ts';
 import { Shape } from '../../values/shape.ts';
 import { spell } from '../../values/spell.ts';
+import { type Renames, renamed } from './renames.ts';
 
 /** One object a line. A field is the text of its value, so that no number passes through a double. */
-export function* jsonRows(text: string, keys: Keys, withEvidence: boolean): Generator<Row> {
+export function* jsonRows(text: string, keys: Keys, withEvidence: boolean, renames?: Renames): Generator<Row> {
   for (const [line, record] of linesOf(text).entries()) {
     const json = record.trim();
     if (json === '') continue;
@@ -18,10 +19,17 @@ export function* jsonRows(text: string, keys: Keys, withEvidence: boolean): Gene
       yield { line, text: record, fields, fault };
       continue;
     }
+    const spellings: string[] = [];
     let repeated: string | undefined;
     forEachMember(json, (key, value) => {
-      const place = keys.placeOf(key);
-      if (fields[place] !== undefined) repeated = key;
+      const place = keys.placeOf(renamed(key, renames));
+      const twin = spellings[place];
+      spellings[place] = key;
+      if (twin !== undefined && twin !== key && !renames?.[key] && !renames?.[twin]) {
+        keys.twins.add(twin).add(key);
+        return;
+      }
+      if (twin !== undefined) repeated = key;
       const field = value === 'null' || value === 'NaN' ? null : value[0] === '"' ? unquote(value) : value;
       fields[place] = field;
       if (withEvidence) evidence[place] = value[0] === '"' ? shapeOfString(field ?? '') : structureOf(value);
@@ -87,7 +95,7 @@ function unquote(token: string): string {
 }
 
 /** JSON has no dates, so a string may be one. A string of digits was meant as text. */
-function shapeOfString(text: string): number {
+export function shapeOfString(text: string): number {
   const { shape } = spell(text);
   return shape & (Shape.NUMBER | Shape.BOOLEAN) ? Shape.TEXT : shape;
 }
@@ -107,6 +115,11 @@ function structureOf(json: string): Evidence {
     forEachMember(json, (key, value) => fields.push([key, structureOf(value)]));
     return { fields };
   }
+  return shapeOfNumber(json);
+}
+
+/** A point is a decimal point. Also takes `true` and `false`. */
+export function shapeOfNumber(json: string): number {
   const { shape } = spell(json);
   return shape & Shape.POINT_OR_THOUSANDS ? Shape.NUMBER | Shape.FRACTION | Shape.POINT : shape;
 }

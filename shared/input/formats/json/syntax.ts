@@ -1,6 +1,8 @@
 import { Unreadable } from '../../../base/unreadable.ts';
 import type { Syntax } from '../../text/syntax.ts';
 import { jsonRows } from './records.ts';
+import { renamesOf } from './renames.ts';
+import { jsonScanner } from './scanner.ts';
 
 export const json: Syntax = {
   name: 'jsonl',
@@ -16,5 +18,6 @@ export const json: Syntax = {
     return { layout: { format: 'jsonl', ...base }, names: [], warnings: [] };
   },
   describe: () => ['JSON Lines'],
-  parse: (text, _, { keys, withEvidence }) => jsonRows(text, keys, withEvidence),
+  parse: (text, layout, { keys, withEvidence }) => jsonRows(text, keys, withEvidence, renamesOf(layout)),
+  scanner: (layout) => jsonScanner(renamesOf(layout)),
 };

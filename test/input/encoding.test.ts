@@ -1,18 +1,11 @@
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { parquetMetadata } from 'hyparquet';
 import { expect, test } from 'vitest';
+import { withDatabase } from '../../shared/sql/database.ts';
 import { remote, temporaryFolder } from '../support/engine.ts';
 import { dataFolder, readFile, readTable } from './support.ts';
-
-/** For each part, whether it was made from examples. */
-const expanded = ({ dataset, engine }) =>
-  dataset.parts.map(({ key }) => {
-    const bytes = new Uint8Array(readFileSync(join(engine.folder, 'work', key)));
-    return parquetMetadata(bytes.buffer).created_by === 'Pintail';
-  });
 
 /** So many picks from `count` things, in runs of uneven length. */
 const picks = (count, rows = 3000) =>
@@ -20,7 +13,7 @@ const picks = (count, rows = 3000) =>
 
 const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
 
-test('any strict CSV that repeats is read as it was written', async () => {
+test('any strict CSV is read as it was written', async () => {
   const unit = fc.constantFrom('a', 'b', 'é', '😀', '"', ',', ';', '\t', 'x\nx', ' ', 'abcd', 'z'.repeat(61));
   const text = fc.string({ unit, minLength: 1, maxLength: 6 });
   const field = fc.option(fc.tuple(text, fc.boolean()));
@@ -50,7 +43,6 @@ test('any strict CSV that repeats is read as it was written', async () => {
       expect(loaded.messages).toEqual([]);
       const expected = rows.map((row) => columns.map((name) => plain(row['abc'.indexOf(name)])));
       expect(JSON.stringify(loaded.rows) === JSON.stringify(expected)).toBe(true);
-      expect(expanded(loaded)).not.toContain(false);
     }),
     { numRuns: Number(process.env.PINTAIL_RUNS ?? 25) },
   );
@@ -89,15 +81,73 @@ test.each([
   const file = (values) => `id,v\n${values.map((value, id) => `${id},${value}\n`).join('')}`;
   const once = await readFile(file(texts), options);
   const many = await readFile(file(picks(texts.length).map((at) => texts[at])), options);
-  expect([once.messages, expanded(once), expanded(many)]).toEqual([[], [false], [true]]);
+  expect(once.messages).toEqual([]);
   expect(many.rows).toEqual(picks(texts.length).map((at) => once.rows[at]));
 });
 
-test('a large dictionary and NULLs carry across pages and reads', async () => {
+const digits = (most) => fc.string({ unit: fc.constantFrom(...'00123456789'), minLength: 1, maxLength: most });
+const signed = (text) => fc.tuple(fc.constantFrom('', '-'), text).map((parts) => parts.join(''));
+const moment = fc.date({ min: new Date('0001-01-02'), max: new Date('9999-12-30'), noInvalidDate: true });
+const recent = fc.date({ min: new Date('1890-01-01'), max: new Date('2110-01-01'), noInvalidDate: true });
+const timestamp = (zones) =>
+  fc
+    .tuple(fc.oneof(moment, recent), fc.constantFrom('T', ' '), fc.option(digits(6)), fc.constantFrom(...zones))
+    .map(([date, between, fraction, zone]) => {
+      return date.toISOString().slice(0, 19).replace('T', between) + (fraction ? `.${fraction}` : '') + zone;
+    });
+
+test.each([
+  ['smallint', fc.integer({ min: -32768, max: 32767 })],
+  ['integer', fc.integer()],
+  ['bigint', fc.oneof(fc.maxSafeInteger(), fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n), signed(digits(17)))],
+  [
+    'double',
+    fc.oneof(fc.double({ noNaN: true }), signed(fc.tuple(digits(12), digits(12)).map((parts) => parts.join('.')))),
+  ],
+  ['decimal(18,2)', signed(fc.tuple(digits(16), digits(2)).map((parts) => parts.join('.')))],
+  ['decimal(4,1)', signed(digits(3))],
+  ['date', fc.oneof(moment, recent).map((date) => date.toISOString().slice(0, 10))],
+  ['timestamp', timestamp([''])],
+  ['timestamptz', timestamp(['', 'Z', '+05:30', '-08', '-00:45'])],
+])('a %s is what DuckDB casts its text to', async (type, arbitrary) => {
+  const texts = fc.sample(arbitrary, { numRuns: 3000, seed: 1 }).map(String);
+  const yaml = `decimal: "."\ncolumns: { v: "${type}" }`;
+  const loaded = await readFile(`id,v\n${texts.map((text) => `1,${text}\n`).join('')}`, {
+    yaml,
+    sql: 'SELECT v::VARCHAR FROM t',
+  });
+  const cast = await withDatabase({}, (database) =>
+    database.rows(`SELECT unnest(string_split($1, ','))::${type}::VARCHAR AS v`, [texts.join()]),
+  );
+  expect(loaded.messages).toEqual([]);
+  expect(loaded.rows.flat()).toEqual(cast.map(({ v }) => v));
+});
+
+test.each([
+  ['tinyint', '128'],
+  ['integer', '-2147483649'],
+  ['integer', '1.5'],
+  ['integer', '-'],
+  ['bigint', '9223372036854775808'],
+  ['double', '1.2.3'],
+  ['decimal(4,2)', '100'],
+  ['decimal(4,2)', '0.001'],
+  ['date', '2023-02-29'],
+  ['date', '1900-02-29'],
+  ['date', '2024-04-31'],
+  ['date', '2024-0a-01'],
+  ['timestamp', '2024-01-01 00:60:00'],
+  ['timestamp', '2024-01-01 00:00:00.'],
+  ['timestamptz', '2024-01-01 00:00:00+16'],
+])('a %s cannot be %s', async (type, text) => {
+  const { messages } = await readFile(`id,v\n1,\n2,${text}\n`, { yaml: `columns: { v: "${type}" }` });
+  expect(messages).toEqual([expect.stringContaining(`line 3, column v: "${text}" is not a valid`)]);
+});
+
+test('a column that outgrows its dictionary keeps its values and NULLs', async () => {
   const value = (row) => (row % 7 === 0 ? '' : (row * 7919) % 20_011);
   const lines = Array.from({ length: 200_000 }, (_, row) => `${row},${value(row)}\n`);
   const loaded = await readFile(`id,v\n${lines.join('')}`, { columns: ['v'] });
-  expect(expanded(loaded)).toEqual([true]);
   expect(loaded.rows.join()).toBe(lines.map((_, row) => value(row)).join());
 });
 
@@ -117,7 +167,6 @@ test('a column made from several fields, a folder or nothing has its own value i
     y: integer
     absent: { type: text, optional: true }`;
   const loaded = await readTable(data, { yaml });
-  expect(expanded(loaded)).toEqual([true]);
   expect(loaded.rows).toEqual(picks(3).map((at) => [['2024-01-11', '2024-11-01', '2024-01-01'][at], 2024, null]));
   expect((await readTable(data, { yaml, columns: [], sql: 'SELECT count(*) FROM t' })).rows).toEqual([[3000]]);
 });
@@ -138,7 +187,7 @@ test('a late value that changes an inferred type is named with its own line', as
   const loaded = await readFile(`a,b\n${before}1,five\n${after}`, {
     sql: 'SELECT b, count(*) FROM t GROUP BY b ORDER BY b',
   });
-  expect([expanded(loaded), loaded.rows.join()]).toEqual([[true], '5,40010,five,1']);
+  expect(loaded.rows.join()).toBe('5,40010,five,1');
   expect(loaded.warnings).toEqual([expect.stringContaining('line 40002')]);
 });
 
@@ -146,17 +195,17 @@ test.each([
   ['two short rows that add up to one', '1\n5\n'],
   ['a long row and a short one', '1,5,1\n5\n'],
   ['a row of twice the width', '1,5,1,5\n'],
-])('%s is not taken for a repeat', async (_, lines) => {
+])('%s is noticed', async (_, lines) => {
   const options = { columns: ['a'], sql: 'SELECT a, count(*) FROM t GROUP BY a ORDER BY a' };
   const { messages, warnings } = await readFile(`a,b\n${before}${lines}${after}`, options);
   expect([...messages, ...warnings][0]).toContain('line 40002');
 });
 
-test('a nested column is loaded row by row', async () => {
+test('a nested column is converted beside a plain one', async () => {
   const loaded = await readFile(`a,b\n${'1,"[1, 2]"\n'.repeat(100)}`, {
     yaml: "columns: { a: integer, b: 'integer[]' }",
   });
-  expect([expanded(loaded), loaded.rows]).toEqual([[false], Array(100).fill([1, '[1, 2]'])]);
+  expect(loaded.rows).toEqual(Array(100).fill([1, '[1, 2]']));
 });
 
 test('a link to a file in another folder is read', async () => {

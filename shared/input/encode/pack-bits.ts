@@ -3,7 +3,7 @@ const GROUP = 32;
 
 /**
  * Parquet's hybrid encoding, of values below 2 ** `bits`: a run of one value is its length and the value, and
- * anything else is packed. The library's encoder takes about twice as long.
+ * anything else is packed.
  */
 export function packBits(values: Int32Array, bits: number): Uint8Array {
   // No run is longer than its values would be packed, but writing one touches a few bytes past its end.

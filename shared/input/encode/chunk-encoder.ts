@@ -1,0 +1,79 @@
+import { rm } from 'node:fs/promises';
+import { literal } from '../../sql/quote.ts';
+import type { BoundColumn } from '../convert/bind-recipes.ts';
+import type { Conversion } from '../convert/conversion.ts';
+import { convert } from '../convert/convert.ts';
+import type { Field, Rows } from '../convert/recipe.ts';
+import { addShape } from '../convert/report.ts';
+import { type Cells, constantCells } from '../text/cells.ts';
+import { ColumnEncoder, NULL } from './column-encoder.ts';
+import { FieldEncoder } from './field-encoder.ts';
+import { type ColumnChunk, STORED, type StoredType, writeParquet } from './parquet-file.ts';
+import { plainTypeOf } from './plain-types.ts';
+
+/** Turns the cells of a chunk of text into a part. DuckDB is called on only for expressions and unusual values. */
+export class ChunkEncoder {
+  rows = 0;
+  private readonly encoders: ReadonlyMap<Field, FieldEncoder>;
+
+  constructor(private readonly conversion: Conversion) {
+    this.encoders = new Map(conversion.bound.fields.map((field) => [field, new FieldEncoder(field.reading)]));
+  }
+
+  add(cells: Cells): void {
+    const { rows } = cells;
+    if (rows === 0) return;
+    for (const [field, encoder] of this.encoders) {
+      const source = field.isFolder ? constantCells(this.conversion.partition[field.name], rows) : cells;
+      encoder.add(rows, source.text, source.spansOf(field));
+    }
+    this.rows += rows;
+  }
+
+  /** As `convert` does, writes the columns `c0`, `c1` and so on, and gives how many rows it kept. */
+  async write(file: string, locate: Rows['locate']): Promise<number> {
+    const { rows, conversion, encoders } = this;
+    if (rows === 0) return 0;
+    for (const [{ name }, { shape }] of encoders) addShape(conversion.report, name, shape);
+    const finished = conversion.bound.columns.map((column) => this.finished(column));
+    if (finished.every((column) => column !== undefined)) {
+      writeParquet(file, rows, this.orPlaceholder(finished.map((column, at) => [`c${at}`, column])));
+      return rows;
+    }
+
+    const staged: [string, ColumnChunk][] = [];
+    const stage = (encoder: ColumnEncoder | undefined): string | undefined =>
+      encoder && staged[staged.push([`staged${staged.length}`, encoder.finish()]) - 1]?.[0];
+    const names = new Map([...encoders].map(([field, own]) => [field, [stage(own.values), stage(own.leftovers)]]));
+    const staging = `${file}-staged`;
+    writeParquet(staging, rows, this.orPlaceholder(staged));
+    const stagedRows: Rows = {
+      from: `read_parquet(${literal(staging)}, hive_partitioning = false)`,
+      count: rows,
+      converted: (field) => names.get(field)?.[0],
+      field: (field) => names.get(field as Field)?.[1] ?? 'NULL::VARCHAR',
+      locate,
+    };
+    return convert(stagedRows, file, conversion).finally(() => rm(staging));
+  }
+
+  /** Undefined for a column that DuckDB still has to make. */
+  private finished({ type, reads: [read], expression }: BoundColumn): ColumnChunk | undefined {
+    if (expression) return undefined;
+    const encoder = this.encoders.get(this.conversion.bound.fields[read ?? -1] as Field);
+    if (encoder) return encoder.leftovers ? undefined : encoder.values?.finish();
+    const plain = plainTypeOf({ type, isFirm: true });
+    return plain && this.nulls(plain.stored);
+  }
+
+  /** Parquet has no file without columns. */
+  private orPlaceholder(columns: readonly [string, ColumnChunk][]): Map<string, ColumnChunk> {
+    return new Map(columns.length > 0 ? columns : [['present', this.nulls(STORED.int32)]]);
+  }
+
+  private nulls(type: StoredType): ColumnChunk {
+    const encoder = new ColumnEncoder(type, () => NULL);
+    encoder.addNulls(this.rows);
+    return encoder.finish();
+  }
+}

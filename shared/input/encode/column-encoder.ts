@@ -1,0 +1,105 @@
+import { MB } from '../../base/sizes.ts';
+import type { Spans } from '../text/cells.ts';
+import { ByteSink } from './byte-sink.ts';
+import { Dictionary } from './dictionary.ts';
+import { type ColumnChunk, dictionaryPage, indexPage, plainPage, type StoredType } from './parquet-file.ts';
+
+/** Writes the value of some text, or says why it wrote none. */
+export type Write = (text: DataView, start: number, end: number, out: ByteSink) => Outcome;
+
+export const [WRITTEN, NULL, REFUSED] = [0, -1, -2] as const;
+export type Outcome = typeof WRITTEN | typeof NULL | typeof REFUSED;
+
+/** A larger dictionary no longer fits the processor's cache, and saves little. */
+const DICTIONARY = { size: 16_384, bytes: 2 * MB };
+
+/**
+ * Makes a Parquet column from text, a page at a time. While the column repeats, each distinct text is converted
+ * once, and a row is an index into the dictionary.
+ */
+export class ColumnEncoder {
+  private readonly pages: Buffer[] = [];
+  private texts: Dictionary | undefined = new Dictionary();
+  /** By the number of a text: the index of its value, or an outcome below zero. */
+  private readonly indexOf: number[] = [];
+  private readonly dictionary = new ByteSink();
+  private dictionarySize = 0;
+  private readonly values = new ByteSink();
+
+  constructor(
+    private readonly type: StoredType,
+    private readonly write: Write,
+  ) {}
+
+  /** Gives the spans that were refused. Their rows are NULL here, as are those with no span. */
+  add(rows: number, text: DataView, spans: Spans): Spans {
+    const levels = new Int32Array(rows);
+    const indexes = new Int32Array(this.texts ? spans.length / 3 : 0);
+    const refused: number[] = [];
+    this.values.length = 0;
+    const count = this.texts
+      ? this.addIndexes(this.texts, text, spans, levels, indexes, refused)
+      : this.addValues(text, spans, levels, refused);
+    const { texts } = this;
+    this.pages.push(
+      texts && count > 0
+        ? indexPage(levels, indexes.subarray(0, count), this.dictionarySize)
+        : plainPage(levels, this.values.bytes),
+    );
+    if (texts && (texts.size > DICTIONARY.size || texts.bytes > DICTIONARY.bytes)) this.texts = undefined;
+    return Int32Array.from(refused);
+  }
+
+  addNulls(rows: number): void {
+    if (rows > 0) this.pages.push(plainPage(new Int32Array(rows), new Uint8Array()));
+  }
+
+  finish(): ColumnChunk {
+    const { type, pages, dictionary, dictionarySize: size } = this;
+    return { type, pages, dictionary: size > 0 ? dictionaryPage(dictionary.bytes, size) : undefined };
+  }
+
+  private addIndexes(
+    texts: Dictionary,
+    text: DataView,
+    spans: Spans,
+    levels: Int32Array,
+    indexes: Int32Array,
+    refused: number[],
+  ): number {
+    const { indexOf } = this;
+    let count = 0;
+    for (let at = 0; at < spans.length; at += 3) {
+      const start = spans[at + 1] as number;
+      const end = spans[at + 2] as number;
+      const number = texts.numberOf(text, start, end);
+      if (number === indexOf.length) indexOf.push(this.addToDictionary(text, start, end));
+      const index = indexOf[number] as number;
+      if (index >= 0) {
+        levels[spans[at] as number] = 1;
+        indexes[count++] = index;
+      } else if (index === REFUSED) refused.push(spans[at] as number, start, end);
+    }
+    return count;
+  }
+
+  private addToDictionary(text: DataView, start: number, end: number): number {
+    const outcome = this.write(text, start, end, this.dictionary);
+    return outcome === WRITTEN ? this.dictionarySize++ : outcome;
+  }
+
+  private addValues(text: DataView, spans: Spans, levels: Int32Array, refused: number[]): number {
+    const { write, values } = this;
+    let count = 0;
+    for (let at = 0; at < spans.length; at += 3) {
+      const start = spans[at + 1] as number;
+      const end = spans[at + 2] as number;
+      const outcome = write(text, start, end, values);
+      if (outcome === WRITTEN) {
+        levels[spans[at] as number] = 1;
+        count++;
+      } else if (outcome === REFUSED) refused.push(spans[at] as number, start, end);
+    }
+    return count;
+  }
+}

@@ -1,0 +1,87 @@
+// The numbers here are the field ids and enums of the format's parquet.thrift.
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { sum } from '../../base/collections.ts';
+import { packBits } from './pack-bits.ts';
+import { type Struct, thrift } from './thrift.ts';
+
+const MAGIC = Buffer.from('PAR1');
+const [PLAIN, RLE, RLE_DICTIONARY] = [0, 3, 8];
+const [DATA_PAGE, DICTIONARY_PAGE] = [0, 2];
+const [OPTIONAL, UNCOMPRESSED] = [1, 0];
+
+/** The fields of a `SchemaElement` that give its type. */
+export type StoredType = Struct & { readonly 1: number };
+
+export const STORED = {
+  int32: { 1: 1 },
+  int64: { 1: 2 },
+  double: { 1: 5 },
+  text: { 1: 6, 6: 0 },
+  date: { 1: 1, 6: 6 },
+  timestamp: (isUtc: boolean): StoredType => ({ 1: 2, 10: { 8: { 1: isUtc, 2: { 2: {} } } } }),
+  decimal: (precision: number, scale: number): StoredType => ({ 1: 2, 6: 5, 7: scale, 8: precision }),
+} as const;
+
+export interface ColumnChunk {
+  readonly type: StoredType;
+  readonly dictionary?: Buffer;
+  readonly pages: readonly Buffer[];
+}
+
+export function dictionaryPage(values: Uint8Array, count: number): Buffer {
+  return page({ 1: DICTIONARY_PAGE, 7: { 1: count, 2: PLAIN } }, [values]);
+}
+
+/** `levels` has a 1 for each row that is not NULL, and `values` are those rows'. */
+export function plainPage(levels: Int32Array, values: Uint8Array): Buffer {
+  return dataPage(levels, PLAIN, [values]);
+}
+
+export function indexPage(levels: Int32Array, indexes: Int32Array, dictionarySize: number): Buffer {
+  const bits = 32 - Math.clz32(Math.max(1, dictionarySize - 1));
+  return dataPage(levels, RLE_DICTIONARY, [Uint8Array.of(bits), packBits(indexes, bits)]);
+}
+
+function dataPage(levels: Int32Array, encoding: number, values: readonly Uint8Array[]): Buffer {
+  const packed = packBits(levels, 1);
+  const header = { 1: DATA_PAGE, 5: { 1: levels.length, 2: encoding, 3: RLE, 4: RLE } };
+  return page(header, [lengthOf(packed), packed, ...values]);
+}
+
+function page(header: Struct, body: readonly Uint8Array[]): Buffer {
+  const size = sum(body, ({ length }) => length);
+  return Buffer.concat([thrift({ ...header, 2: size, 3: size }), ...body]);
+}
+
+/** One row group of flat columns, by name. */
+export function writeParquet(file: string, rows: number, columns: ReadonlyMap<string, ColumnChunk>): void {
+  const descriptor = openSync(file, 'w');
+  let offset = 0n;
+  const write = (bytes: Uint8Array): void => {
+    writeFileSync(descriptor, bytes);
+    offset += BigInt(bytes.length);
+  };
+  const writeColumn = ([name, { type, dictionary, pages }]: [string, ColumnChunk]): Struct => {
+    const start = offset;
+    if (dictionary) write(dictionary);
+    const data = offset;
+    for (const page of pages) write(page);
+    const [encodings, size] = [[PLAIN, RLE, RLE_DICTIONARY], offset - start];
+    const place = { 5: BigInt(rows), 6: size, 7: size, 9: data, 11: dictionary && start };
+    return { 2: start, 3: { 1: type[1], 2: encodings, 3: [name], 4: UNCOMPRESSED, ...place } };
+  };
+  try {
+    write(MAGIC);
+    const rowGroup = { 1: [...columns].map(writeColumn), 2: offset, 3: BigInt(rows) };
+    const schema = [...columns].map(([name, { type }]) => ({ ...type, 3: OPTIONAL, 4: name }));
+    const root = { 4: 'schema', 5: columns.size };
+    const footer = thrift({ 1: 1, 2: [root, ...schema], 3: BigInt(rows), 4: [rowGroup], 6: 'Pintail' });
+    write(Buffer.concat([footer, lengthOf(footer), MAGIC]));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function lengthOf(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(Uint32Array.of(bytes.length).buffer);
+}

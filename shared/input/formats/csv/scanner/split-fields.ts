@@ -1,0 +1,42 @@
+import { KB } from '../../../../base/sizes.ts';
+import { LF } from '../../../text/lines.ts';
+import { BLOCK_BYTES, separatorKernel } from './separators.ts';
+
+const PAGE_BYTES = 64 * KB;
+/** UTF-8 never has this byte. */
+const NO_QUOTE = 0xff;
+
+/** Lines of strict CSV, cut into fields. It lasts until the next are cut. */
+export interface Fields {
+  /** A copy of the lines, with a last line feed, and then padding. */
+  readonly bytes: Buffer;
+  /** Field `n`, counted through all the rows, lies between the separators at `n` and `n + 1`. Quotes stay on. */
+  readonly separators: Int32Array;
+  readonly lines: number;
+  readonly endsQuoted: boolean;
+}
+
+/** Gives nothing for text with a stray quote, or a line that ends in a lone carriage return. */
+export function splitFields(
+  lines: Buffer,
+  { delimiter, quote }: { delimiter: string; quote: string },
+  startsQuoted = false,
+): Fields | undefined {
+  const kernel = separatorKernel();
+  const { memory } = kernel;
+  const textBytes = (Math.floor(lines.length / BLOCK_BYTES) + 2) * BLOCK_BYTES;
+  // Every byte may be a separator, whose offset takes four.
+  const lacking = 5 * textBytes + 2 * BLOCK_BYTES - memory.buffer.byteLength;
+  if (lacking > 0) memory.grow(Math.ceil(lacking / PAGE_BYTES));
+
+  const bytes = Buffer.from(memory.buffer, 0, textBytes);
+  let length = lines.copy(bytes);
+  bytes.fill(0, length);
+  if (lines.at(-1) !== LF) bytes[length++] = LF;
+  const marks = [delimiter.charCodeAt(0), quote ? quote.charCodeAt(0) : NO_QUOTE] as const;
+  const end = kernel.findSeparators(length, ...marks, Number(startsQuoted), textBytes + Int32Array.BYTES_PER_ELEMENT);
+  if (end < 0) return undefined;
+  const separators = new Int32Array(memory.buffer, textBytes, (end - textBytes) / Int32Array.BYTES_PER_ELEMENT);
+  separators[0] = -1;
+  return { bytes, separators, lines: kernel.lines.value, endsQuoted: kernel.endsQuoted.value === 1 };
+}
