@@ -2,6 +2,7 @@ import { performQuery, type QueryTask } from '../exchange/query-task.ts';
 import { regroup } from '../exchange/regroup.ts';
 import type { RegroupTask } from '../exchange/regroup-task.ts';
 import { type InputTask, performInputTask } from '../input/perform-input-task.ts';
+import { isLakeTask, performLakeTask } from '../lake/lake-task.ts';
 import type { CodeTask } from '../mapreduce/code-task.ts';
 import { mapRows } from '../mapreduce/map-rows.ts';
 import { reduceGroups } from '../mapreduce/reduce-groups.ts';
@@ -9,6 +10,7 @@ import type { Perform } from '../tasks/attempt.ts';
 
 /** Does any task but those that publish. The functions and the embedded runner all run this. */
 export const performTask: Perform = (anyTask, context) => {
+  if (isLakeTask(anyTask)) return performLakeTask(anyTask, context);
   const task = anyTask as QueryTask | RegroupTask | CodeTask | InputTask;
   switch (task.kind) {
     case 'query':
