@@ -10,10 +10,10 @@ import { isFullPath, missing, TableFolder } from '../folder.ts';
 import type { ListedLake } from '../lake-format.ts';
 import { LAKE_VERSION } from '../lake-task.ts';
 import { readMetadataFiles } from '../read-metadata.ts';
-import { blobText, type Field, sqlType } from '../schema.ts';
 import type { LakeFile, Snapshot } from '../snapshot.ts';
 import { type LogFile, logSegment } from './log-segment.ts';
 import type { Change, LogContents, LogTask } from './log-task.ts';
+import { constantsOf, partitionsWithoutZone } from './partition-values.ts';
 import { fileAt, identityOf } from './paths.ts';
 import { deltaSchema } from './schema.ts';
 import { deltaRange } from './stats.ts';
@@ -60,18 +60,31 @@ export async function openDelta(table: ListedLake, context: RunContext): Promise
       log.map((contents) => contents.changes),
       context.stores.work,
     );
-    const files = liveFiles(changes, folder).map(
+    const live = liveFiles(changes, folder);
+    const zone = table.declaration?.writer_time_zone;
+    const files = live.map(
       ({ entry, listed }): LakeFile => ({
         source: fileAt(entry.path, folder, entry.size),
         rows: entry.rows,
-        constants: Object.fromEntries(partitions.map((field) => [field.key, partitionValue(entry, field)])),
+        constants: constantsOf(entry, partitions, zone),
         deletes: entry.vector ? [vectorOf(entry.vector, folder)] : [],
         listed,
       }),
     );
     const deleteFiles = files.filter(({ deletes }) => deletes.length > 0).length;
+    const warnings = (
+      zone
+        ? []
+        : partitionsWithoutZone(
+            live.map(({ entry }) => entry),
+            partitions,
+          )
+    ).map(
+      (field) =>
+        `${name} is partitioned by ${field.name}, whose values have no time zone and are read as UTC. Set writer_time_zone in its table file to the zone of its writers.`,
+    );
     const version = first + commits.length - 1;
-    return { name: `version ${version}`, fields, needsIds, files, deleteFiles, warnings: [], range: deltaRange };
+    return { name: `version ${version}`, fields, needsIds, files, deleteFiles, warnings, range: deltaRange };
   });
 }
 
@@ -99,11 +112,4 @@ function liveFiles(changes: readonly ListedChange[], folder: TableFolder): Liste
   const twice = [...groupBy(files, ({ path }) => path)].find(([, same]) => same.length > 1);
   if (twice) throw new Unreadable(`lists ${twice[0]} twice, with different deletion vectors.`);
   return files.sort((a, b) => (a.entry.time ?? 0) - (b.entry.time ?? 0) || (a.path < b.path ? -1 : 1));
-}
-
-function partitionValue({ partition = {} }: Change, { storedNames, type }: Field): string | null {
-  const isIts = (key: string): boolean => storedNames.some((name) => name.toLowerCase() === key.toLowerCase());
-  const value = Object.entries(partition).find(([key]) => isIts(key))?.[1];
-  if (!value || value === '__HIVE_DEFAULT_PARTITION__') return null;
-  return sqlType(type) === 'BLOB' ? blobText(Buffer.from(value)) : value;
 }
