@@ -1,5 +1,6 @@
 import { pack } from '../../base/collections.ts';
 import type { Database } from '../../sql/database.ts';
+import { nestingOf } from '../values/nested-type.ts';
 import { castSql, isUnusualSql, type Reading } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
 import { respell, spell } from '../values/spell.ts';
@@ -79,7 +80,8 @@ async function fillDictionary(database: Database, readings: readonly Reading[]):
       const text = (vector.getItem(row) as string).slice(1);
       if (reading.nulls?.includes(text)) continue;
       const spelling = spell(text);
-      shapes.set(field, shape | spelling.shape);
+      // A value that does not fit a firm nested type is a bad row, and says nothing of the column.
+      shapes.set(field, reading.isFirm && nestingOf(reading.type) ? shape : shape | spelling.shape);
       if (reading.isWatched) continue;
       const canonical = respell(text, spelling, reading);
       appender.appendInteger(field);
