@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { open } from 'node:fs/promises';
+import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
+import { sum } from '../../base/collections.ts';
 import { messageOf } from '../../base/errors.ts';
 import { KB, MB } from '../../base/sizes.ts';
 import { Unreadable } from '../../base/unreadable.ts';
@@ -17,6 +18,8 @@ const LARGEST_FOOTER = 256 * MB;
 /** Reading through a gap this small costs less than another request. */
 const GAP_BYTES = 16 * KB;
 const REQUESTS_AT_ONCE = 8;
+/** A file outside the scratch folder needs a DuckDB of its own, which takes as long to start as this does to copy. */
+const COPY_BYTES = 16 * MB;
 
 /** Which rows and columns of a Parquet file are wanted. Without `rows`, all of them. */
 export interface Wanted {
@@ -31,8 +34,8 @@ export function pathInPlace(store: ObjectStore, key: string): string | undefined
 }
 
 /**
- * A path at which DuckDB can read the footer and what is wanted: the object itself if it is on this machine,
- * or else a sparse file of its size that holds only those bytes.
+ * A path at which DuckDB can read the footer and what is wanted: a sparse file of the object's size that holds only
+ * those bytes, or the object itself if it is on this machine and they are many.
  */
 export async function localFile(
   store: ObjectStore,
@@ -41,35 +44,38 @@ export async function localFile(
   wanted?: Wanted,
 ): Promise<string> {
   const { key, etag, size } = object;
-  const inPlace = pathInPlace(store, key);
-  const tailStart = Math.max(0, size - (inPlace ? 8 : TAIL_BYTES));
+  const tailStart = Math.max(0, size - TAIL_BYTES);
   const tail = await readBytes(store, key, { etag, range: { start: tailStart, end: size } });
   const magic = tail.toString('latin1', tail.length - 4);
   if (magic === 'PARE') throw new Unreadable('is encrypted Parquet, which Pintail cannot read.');
   const footerBytes = magic === 'PAR1' && size >= 12 ? tail.readUInt32LE(tail.length - 8) + 8 : Infinity;
   if (footerBytes > Math.min(size, LARGEST_FOOTER))
     throw new Unreadable('is a truncated or corrupt Parquet file (it has no footer).');
-  if (inPlace) return inPlace;
 
   const path = join(scratch, randomUUID());
-  const file = await open(path, 'w');
+  const file = openSync(path, 'w');
+  const write = (bytes: Buffer, position: number): void => {
+    for (let done = 0; done < bytes.length; )
+      done += writeSync(file, bytes, done, bytes.length - done, position + done);
+  };
   const fetch = async (range: ByteRange): Promise<void> => {
     let position = range.start;
     if (position >= range.end) return;
-    for await (const chunk of store.stream(key, { etag, range })) {
-      for (let done = 0; done < chunk.length; )
-        done += (await file.write(chunk, done, chunk.length - done, position + done)).bytesWritten;
+    for await (const chunk of store.stream(key, { etag, range, transient: true })) {
+      write(chunk, position);
       position += chunk.length;
     }
   };
   try {
-    await file.write(tail, 0, tail.length, tailStart);
+    write(tail, tailStart);
     await fetch({ start: size - footerBytes, end: tailStart });
     const ranges = wanted?.columns.length && tailStart > 0 ? await chunkRanges(path, scratch, wanted) : [];
+    const inPlace = pathInPlace(store, key);
+    if (inPlace && sum(ranges, ({ start, end }) => end - start) > COPY_BYTES) return inPlace;
     const limit = pLimit(REQUESTS_AT_ONCE);
     await together(ranges.map(({ start, end }) => limit(fetch, { start, end: Math.min(end, tailStart) })));
   } finally {
-    await file.close();
+    closeSync(file);
   }
   return path;
 }
