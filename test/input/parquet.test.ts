@@ -1,19 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { findDamage } from '../../shared/exchange/parquet/find-damage.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
-import { remote, temporaryFolder } from '../support/engine.ts';
+import { remote } from '../support/engine.ts';
+import { parquet } from './parquet-file.ts';
 import { dataFolder, readFile, readTable } from './support.ts';
-
-async function parquet(query, groupRows = 122_880) {
-  const folder = temporaryFolder();
-  const file = join(folder, 'a.parquet');
-  await withDatabase({ folder }, (database) =>
-    database.run(`COPY (${query}) TO '${file}' (ROW_GROUP_SIZE ${groupRows})`),
-  );
-  return readFileSync(file);
-}
 
 const WIDE = `SELECT md5(i::VARCHAR) AS hash, {'a': i, 'b': [i, i]} AS nested, i AS id, i / 2 AS half FROM range(40960) AS r(i)`;
 const wide = await parquet(WIDE, 4096);

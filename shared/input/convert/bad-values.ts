@@ -81,6 +81,7 @@ function checksOf(
   // TRY gives NULL for an error, which the list tells apart from a NULL result.
   const sql = `CASE WHEN TRY([${column.sql}]) IS NULL THEN concat_ws(', ', ${inputs.join(', ') || "''"}) END`;
   const reason = async (values: string, position: number): Promise<string> => {
+    if (column.complaint) return `${values.slice(0, 200)} ${column.complaint}`;
     const row = `(FROM ${typed} WHERE position = ${position} OFFSET 0)`;
     const why = position < 0 ? '' : await database.run(`SELECT ${column.sql} FROM ${row}`).then(() => '', messageOf);
     const cause = why && ` (${why.split('\n')[0]?.replace(/^[A-Za-z ]+ Error: /, '')})`;

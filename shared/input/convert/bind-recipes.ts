@@ -3,7 +3,7 @@ import type { Column } from '../../sql/column.ts';
 import type { Database } from '../../sql/database.ts';
 import { identifier } from '../../sql/quote.ts';
 import { isLossless } from '../values/common-type.ts';
-import { nestingOf } from '../values/nested-type.ts';
+import { nestingOf, withoutSizes } from '../values/nested-type.ts';
 import { familyOf, isIntactSql, NO_TYPE } from '../values/reading.ts';
 import type { Field, Recipe } from './recipe.ts';
 
@@ -18,6 +18,8 @@ export interface BoundColumn extends Column {
   /** The places of the fields that it reads. */
   readonly reads: readonly number[];
   readonly expression?: string;
+  /** What to say of the values that the expression fails on, if the user did not write it. */
+  readonly complaint?: string;
   /** Why no typing of its fields makes the expression valid. */
   readonly invalid?: string;
 }
@@ -46,7 +48,9 @@ export async function bindRecipes(database: Database, recipes: readonly Recipe[]
     }
     const reads = typed.fields.map(placeOf);
     const call = `${macro}(${typed.fields.map(({ reading }, at) => (reading.type === NO_TYPE ? 'NULL' : `v${reads[at]}`))})`;
-    columns.push({ name, type, sql: strictCast(call, typed.type, type), reads, expression: expression.sql });
+    const { complaint } = expression;
+    const sql = complaint ? call : strictCast(call, typed.type, type);
+    columns.push({ name, type, sql, reads, expression: expression.sql, complaint });
   }
   return { fields, columns };
 }
@@ -73,17 +77,17 @@ async function typeExpression(
 }
 
 /** A plain cast would round a fraction, cut the time off a timestamp, or ignore an offset. */
-function strictCast(value: string, from: string, to: string): string {
+function strictCast(value: string, from: string, declared: string): string {
+  const to = withoutSizes(declared);
   const cast = `CAST(${value} AS ${to})`;
-  if (isLossless(from, to)) return cast;
+  if (isLossless(from, declared)) return cast;
   if (from === 'VARCHAR' && to === 'TIMESTAMP') return `CAST(CAST(${value} AS TIMESTAMPTZ) AS ${to})`;
   // A cast that must fail stands in for error(), which TRY does not allow.
   const failingIf = (test: string): string =>
     `CASE WHEN ${test} THEN CAST('exactly ' || CAST(${value} AS VARCHAR) AS ${to}) ELSE ${cast} END`;
-  // DuckDB has no CASE for arrays of a fixed size.
-  if (nestingOf(to) && !/\[\d+\]/.test(to)) {
+  if (nestingOf(to)) {
     const text = from === 'VARCHAR' ? value : `CAST(to_json(${value}) AS VARCHAR)`;
-    return failingIf(`NOT ${isIntactSql(text, cast, to)}`);
+    return failingIf(`NOT ${isIntactSql(text, cast, declared)}`);
   }
   const family = familyOf({ type: to });
   // A cast between integers fails by itself, and one from a boolean cannot.

@@ -4,18 +4,22 @@ import type { Field, Recipe } from '../convert/recipe.ts';
 import type { DataFile } from '../data-file.ts';
 import { canonicalType } from '../declaration/canonical-type.ts';
 import { fold } from '../names.ts';
-import { commonType, isLossless } from '../values/common-type.ts';
-import { type Evidence, inferType, inStyle, intendedType, merge, shapeOf } from '../values/evidence.ts';
+import { isLossless } from '../values/common-type.ts';
+import { type Evidence, inferType, inStyle, intendedType, shapeOf } from '../values/evidence.ts';
 import { familyOf, NO_TYPE, type Reading } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
 import { bind, type Found, foldersOf } from './bind-column.ts';
+import { columnType, type Holding } from './column-type.ts';
 import type { Inference } from './inference.ts';
+import { storedRecipe } from './stored-recipe.ts';
 import type { Resolved } from './styles.ts';
 import { declarationOf, isOpen, type Table } from './table.ts';
 
 export interface ColumnPlan extends Column {
   /** No file has shown a value, so the type is text for now. */
   readonly isUntyped: boolean;
+  /** Why its files have no type in common. */
+  readonly conflict?: string;
 }
 
 export function columnNames(table: Table, files: readonly DataFile[]): string[] {
@@ -37,21 +41,16 @@ export function columnNames(table: Table, files: readonly DataFile[]): string[] 
 export function planColumn({ table, kinds, styles, fullyRead }: Inference, name: string): ColumnPlan {
   const declared = declarationOf(table, name);
   if (declared) return { name, type: canonicalType(declared.type), isUntyped: false };
-  let evidence: Evidence = 0;
-  const stored = new Set<string>();
-  for (const file of kinds) {
+  const holdings = kinds.flatMap((file): Holding[] => {
     const binding = bind(table, file, name);
-    if (!binding || !('found' in binding)) continue;
+    if (!binding || !('found' in binding)) return [];
     const { found } = binding;
-    if (found.sourceColumn.type) stored.add(found.sourceColumn.type.replace('"NULL"', NO_TYPE));
-    else if (found.evidence !== 0)
-      evidence = merge(evidence, styled(found, styles.of(file, found), fullyRead.has(file)));
-  }
-  const type = [...stored].reduce(
-    (a, b) => (a === NO_TYPE || b === NO_TYPE ? (a === NO_TYPE ? b : a) : commonType(a, b)),
-    inferType(evidence),
-  );
-  return { name, type: type === NO_TYPE ? 'VARCHAR' : type, isUntyped: type === NO_TYPE };
+    const { type } = found.sourceColumn;
+    if (type) return [{ file, type, evidence: isText(file) ? 0 : found.evidence }];
+    return found.evidence === 0 ? [] : [{ file, evidence: styled(found, styles.of(file, found), fullyRead.has(file)) }];
+  });
+  const { type, conflict } = columnType(name, holdings);
+  return { name, type: type === NO_TYPE ? 'VARCHAR' : type, isUntyped: type === NO_TYPE, conflict };
 }
 
 /** `isWatched` asks a load to look at values that it keeps as text. */
@@ -66,7 +65,7 @@ export function recipeOf(inference: Inference, file: DataFile, { name, type }: C
     const stored = sourceColumn.type;
     if (
       stored &&
-      file.layout.encoding === undefined &&
+      !isText(file) &&
       stored !== 'VARCHAR' &&
       isLossless(stored, reading.type) &&
       !reading.format &&
@@ -90,11 +89,16 @@ export function recipeOf(inference: Inference, file: DataFile, { name, type }: C
     };
   };
   if ('found' in binding) {
+    const converted = isText(file) ? undefined : storedRecipe(binding.found, { name, type }, declared);
+    if (converted) return converted;
+    // A structure that stored types had a say in was not made to fit this file's JSON, so each value is checked.
+    const isBorrowed = inference.hasStoredTypes && typeof binding.found.evidence !== 'number';
+    const isFirm = declared || isBorrowed ? true : undefined;
     const watched = (isWatched && type === 'VARCHAR' && !binding.found.sourceColumn.type) || undefined;
     return {
       name,
       type,
-      field: field(binding.found, { type, format: declared?.format, isFirm: declared && true, isWatched: watched }),
+      field: field(binding.found, { type, format: declared?.format, isFirm, isWatched: watched }),
     };
   }
   const evidenceOf = (found: Found): Evidence => styled(found, styles.of(file, found), fullyRead.has(file));
@@ -123,6 +127,11 @@ export function matters(doubt: Resolved['doubt'], reading: Pick<Reading, 'type' 
 
 function styled({ evidence }: Found, style: Resolved, isFullyRead: boolean): Evidence {
   return inStyle(style.doubt && isFullyRead ? shapeOf(evidence) | Shape.LOOSE : evidence, style);
+}
+
+/** A log's columns have types, but their values must still be parsed. */
+function isText({ layout }: DataFile): boolean {
+  return layout.encoding !== undefined;
 }
 
 function hasDigit(word: string): boolean {

@@ -11,6 +11,8 @@ export interface Inference {
   readonly kinds: readonly DataFile[];
   kindOf(file: DataFile): DataFile;
   readonly styles: Styles;
+  /** Whether some file states its columns' types, as Parquet does. */
+  readonly hasStoredTypes: boolean;
   /** The files whose ambiguous values can no longer be settled by further reading. */
   readonly fullyRead: ReadonlySet<DataFile>;
 }
@@ -38,6 +40,7 @@ export function inferenceOf(
     kinds,
     kindOf: (file) => kindByFile.get(file) ?? file,
     styles: new Styles(table, kinds),
+    hasStoredTypes: kinds.some(({ types }) => types),
     fullyRead,
   };
 }

@@ -4,7 +4,7 @@ import { explain } from '../../base/unreadable.ts';
 import { type DataFile, nameOf } from '../data-file.ts';
 import { formatOf } from '../formats/formats.ts';
 import { bind } from './bind-column.ts';
-import { matters } from './column-plan.ts';
+import { matters, planColumn } from './column-plan.ts';
 import type { Planned } from './in-place.ts';
 import { type Inference, isEmpty } from './inference.ts';
 import type { Placed } from './learn.ts';
@@ -42,6 +42,10 @@ export function problemsOf(inference: Inference, outcomes: readonly Outcome[]): 
       (fault) => (fault.column === column ? fault.count : 0),
     );
 
+  for (const { name: column } of outcomes[0]?.recipes ?? []) {
+    const { conflict } = planColumn(inference, column);
+    if (conflict) add(column, () => `${conflict}. Declare the \`type\` of ${column} in ${name}.table.yaml.`);
+  }
   const checked = new Set<DataFile>();
   for (const outcome of outcomes) {
     const { file, placed } = outcome;

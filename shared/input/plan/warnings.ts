@@ -8,6 +8,7 @@ import { inferType, shapeOf } from '../values/evidence.ts';
 import { familyOf, NO_TYPE } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
 import { bind, type Found } from './bind-column.ts';
+import { planColumn } from './column-plan.ts';
 import type { Inference } from './inference.ts';
 import { DOUBTS, type Outcome } from './problems.ts';
 import { delimiterOf } from './styles.ts';
@@ -78,7 +79,7 @@ function warningsOf(inference: Inference, kinds: ReadonlyMap<DataFile, readonly 
     const { sourceColumn, evidence } = binding.found;
     const note = noteOf(inference, kind, binding.found, column);
     if (note) notes.push({ note, files });
-    types.add(sourceColumn.type ?? inferType(evidence));
+    if (evidence !== Shape.ABSENT) types.add(sourceColumn.type ?? inferType(evidence));
     for (const { outliers, source } of column.type === 'VARCHAR' && !outlier ? files : []) {
       const first = outliers?.findLast(({ name }) => name === sourceColumn.name);
       if (first) outlier ??= `${quoted(first.value)} at ${nameOf(source)}, line ${first.line}`;
@@ -88,7 +89,9 @@ function warningsOf(inference: Inference, kinds: ReadonlyMap<DataFile, readonly 
     ([note, alike]) => `${filesOf(alike.flatMap(({ files }) => files))} (column ${column.name}) ${note}.`,
   );
   if (column.type !== 'VARCHAR' || declarationOf(inference.table, column.name) || notes.length > 0) return warnings;
+  if (planColumn(inference, column.name).conflict) return [];
   types.delete(NO_TYPE);
+  types.delete('"NULL"');
   const name = `${inference.table.name}.${column.name}`;
   if (outlier) return [`${name} is text because of ${outlier}.`];
   return types.size > 1 ? [`${name} is text because its files have different types: ${[...types].join(', ')}.`] : [];

@@ -32,13 +32,12 @@ export function isLossless(from: string, to: string): boolean {
   );
 }
 
-/** The type of a column whose files have these two. */
+/** The narrowest type for the single values of both. Where there is none but text, that is the answer. */
 export function commonType(a: string, b: string): string {
   if (a === 'VARCHAR' || b === 'VARCHAR') return 'VARCHAR';
   if (a === ZONED || b === ZONED ? MOMENTS.includes(a) || MOMENTS.includes(b) : false) return ZONED;
   if (isLossless(a, b)) return b;
   if (isLossless(b, a)) return a;
-  if (isNested(a) && isNested(b)) return 'JSON';
   if (MOMENTS.includes(a) && MOMENTS.includes(b)) return 'TIMESTAMP_NS';
   const isNumber = (type: string): boolean => isExact(type) || familyOf({ type }) === 'float';
   if (!isNumber(a) || !isNumber(b)) return 'VARCHAR';

@@ -1,6 +1,6 @@
 import { scaleOf } from '../../sql/decimal.ts';
 import { literal, literalList } from '../../sql/quote.ts';
-import { nestingOf } from './nested-type.ts';
+import { nestingOf, withoutSizes } from './nested-type.ts';
 import { NULL_WORDS, type Style } from './shape.ts';
 
 /** The type of a source column that has shown no value yet. */
@@ -18,6 +18,8 @@ export interface Reading extends Style {
   readonly refusesRounding?: boolean;
   /** The field is not text but a typed Parquet column, which needs at most a cast. */
   readonly isNative?: boolean;
+  /** For a native field that a cast would not convert: SQL that does, cut at each place where its value goes. */
+  readonly conversion?: readonly string[];
   /** The field is kept as text for want of evidence, so its values are looked at in case they give some. */
   readonly isWatched?: boolean;
 }
@@ -42,8 +44,10 @@ export function castSql(text: string, { type, format }: Reading): string {
   if (/^TIMESTAMP(_S|_MS)?$/.test(type)) {
     return `CASE WHEN strlen(${text}) > 19 THEN TRY_CAST(TRY_CAST(${text} AS TIMESTAMPTZ) AS ${type}) ELSE TRY_CAST(${text} AS ${type}) END`;
   }
-  if (nestingOf(type))
-    return `CASE WHEN json_valid(${text}) THEN TRY_CAST(${text}::JSON AS ${type}) ELSE TRY_CAST(${text} AS ${type}) END`;
+  if (nestingOf(type)) {
+    const loose = withoutSizes(type);
+    return `CASE WHEN json_valid(${text}) THEN TRY_CAST(${text}::JSON AS ${loose}) ELSE TRY_CAST(${text} AS ${loose}) END`;
+  }
   return `TRY_CAST(${text} AS ${type})`;
 }
 
@@ -53,7 +57,7 @@ export function castSql(text: string, { type, format }: Reading): string {
  */
 export function valueSql(text: string, reading: Reading, otherwise: string): string {
   const { nulls = [], type, isNative } = reading;
-  if (isNative) return `CAST(${text} AS ${type})`;
+  if (isNative) return `CAST(${reading.conversion?.join(text) ?? text} AS ${type})`;
   if (type === 'VARCHAR') return nulls.length > 0 ? `CASE WHEN NOT ${isAmong(text, nulls)} THEN ${text} END` : text;
   return branches(text, reading, castSql(text, reading), 'NULL', otherwise);
 }
@@ -121,8 +125,10 @@ export function isIntactSql(text: string, value: string, type: string): string {
   const part = (inner: string, path = ''): string => isIntactSql(`(pair[1])${path}`, `(pair[2])${path}`, inner);
   const nesting = nestingOf(type);
   const tests = [`${value} IS NOT NULL`];
-  if (nesting?.kind === 'list') tests.push(everyPair(as('VARCHAR[]'), value, part(nesting.element)));
-  else if (nesting?.kind === 'map') {
+  if (nesting?.kind === 'list') {
+    tests.push(everyPair(as('VARCHAR[]'), value, part(nesting.element)));
+    if (nesting.size !== undefined) tests.push(`len(${value}) = ${nesting.size}`);
+  } else if (nesting?.kind === 'map') {
     const texts = as('MAP(VARCHAR, VARCHAR)');
     tests.push(everyPair(`map_keys(${texts})`, `map_keys(${value})`, part(nesting.key)));
     tests.push(everyPair(`map_values(${texts})`, `map_values(${value})`, part(nesting.value)));

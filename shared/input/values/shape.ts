@@ -25,6 +25,8 @@ export const Shape = {
   LOOSE: 1 << 17,
   /** A number as accountants write it, or with a currency or a percent sign. Always LOOSE too. */
   DECORATED: 1 << 18,
+  /** Of a stored column, or a part of one: it is NULL in every row, so its type says little. */
+  ABSENT: 1 << 19,
 } as const;
 
 /** How a file writes what can be read in two ways. */
