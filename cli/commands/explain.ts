@@ -2,7 +2,7 @@ import type { Catalog, Job } from '../../shared/catalog/job.ts';
 import { planWork, waveWork } from '../../shared/engine/estimate-work.ts';
 import { expectedPlan } from '../../shared/engine/expected-plan.ts';
 import { prepareJob } from '../../shared/engine/prepare-job.ts';
-import { Tables } from '../../shared/engine/tables/tables.ts';
+import { tablesReadBy } from '../../shared/engine/tables/tables-read.ts';
 import { renderPlan } from '../../shared/planner/explain/render-plan.ts';
 import type { Plan } from '../../shared/planner/plan.ts';
 import { type Bill, billFor, DEFAULT_FUNCTION, dollarsFor } from '../../shared/tasks/cost/bill.ts';
@@ -10,6 +10,7 @@ import { PRICES } from '../../shared/tasks/cost/prices.ts';
 import { chooseJobs } from '../choose-jobs.ts';
 import { withLocalTasks } from '../embedded/workspace.ts';
 import type { Engine } from '../engine.ts';
+import { findTables } from '../find-tables.ts';
 import type { ComputeOptions, OutputOptions } from '../options.ts';
 import { dollars, plural, printableLines } from '../output/text.ts';
 import { answerOf, errorOf, runOnce } from '../run-once.ts';
@@ -61,7 +62,7 @@ async function measured(job: Job, catalog: Catalog, engine: Engine, options: Opt
 
 /** Plans from the start of each file, and loads nothing. */
 async function estimated(job: Job, catalog: Catalog, engine: Engine, options: Options): Promise<Explanation> {
-  const tables = new Tables(await engine.listing(), catalog.tables);
+  const tables = await findTables(engine, catalog.tables, await tablesReadBy([job]));
   return withLocalTasks(engine.stores.input, options, async (context) => {
     const prepared = await prepareJob(job, tables, context);
     if ('state' in prepared) throw await errorOf(prepared, catalog, engine);

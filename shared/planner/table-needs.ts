@@ -1,6 +1,9 @@
 import { UsageError } from '../base/errors.ts';
+import type { Bounds } from '../exchange/dataset.ts';
 import type { Column } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
+import { together } from '../tasks/together.ts';
+import { columnsIn, namesOf } from './algebra/dependence.ts';
 import { substitute } from './algebra/expression.ts';
 import type { Relation } from './algebra/nodes.ts';
 import { inputsOf } from './algebra/relation.ts';
@@ -64,6 +67,22 @@ export async function keepPartitions(
     kept = kept.map((keep, index) => keep || Boolean(matching[index]));
   }
   return kept;
+}
+
+/** For each file, whether the bounds of its columns allow a row that the query reads. Nothing if it reads them all. */
+export async function keepWithinBounds(
+  database: Database,
+  { scans }: TableNeed,
+  boundsOf: (columns: readonly string[]) => Promise<Readonly<Record<string, Bounds>>[]>,
+): Promise<boolean[] | undefined> {
+  if (scans.some(({ conditions }) => conditions.length === 0)) return undefined;
+  const tested = scans.flatMap(({ items, conditions }) => {
+    const read = namesOf(columnsIn(...conditions));
+    return items.filter(({ column }) => read.has(column.name)).map(({ value }) => value.name);
+  });
+  const bounds = await boundsOf([...new Set(tested)]);
+  const matches = await together(scans.map((scan) => partsThatMayMatch(database, scan, bounds)));
+  return bounds.map((_, index) => matches.some((mayMatch) => mayMatch[index]));
 }
 
 /** Nothing for a PIVOT with no IN list, or if the query does not bind: the types may yet change, and `bindQuery` has the last word. */

@@ -16,6 +16,9 @@ const REPLAYS = {
   'the optimiser off': { splitSize: 300, broadcastLimit: 200, reducers: 2, optimize: false },
 };
 
+/** For the files named `spread-*`, whose table has 240 rows. */
+const MOST_ROWS_OF_A_TASK = 190;
+
 // UPDATE_CORPUS=1 rewrites the plans, and takes the answers from one DuckDB.
 const updating = Boolean(process.env.UPDATE_CORPUS);
 const tables = new Map();
@@ -36,6 +39,7 @@ describe.each(readCorpus())('$file', (corpus) => {
   test.each(corpus.cases.map((each) => [each.title, each]))('%s', async (_, example) => {
     const { sql, ordered } = example;
     const run = async (settings) => {
+      await engine.clear();
       const { result, plan } = await execute(sql, {
         tables,
         settings,
@@ -44,7 +48,12 @@ describe.each(readCorpus())('$file', (corpus) => {
         readRows: (dataset) => engine.database.rows(select(dataset)),
       });
       const answer = answerText(await linesOf(engine.database, select(result)), ordered);
-      await engine.clear();
+      const isSpread = corpus.file.startsWith('spread') && settings.reducers > 1 && settings.optimize !== false;
+      if (isSpread) expect(plan.gathers).toEqual([]);
+      if (isSpread)
+        expect(engine.largestTask, `the largest task, with ${JSON.stringify(settings)}`).toBeLessThanOrEqual(
+          MOST_ROWS_OF_A_TASK,
+        );
       return { answer, plan: outline(plan).join('\n') };
     };
     const alone = answerText(await linesOf(engine.database, sql), ordered);

@@ -129,9 +129,9 @@ describe('over a table of 100 GB', () => {
   };
 
   test('a gather is refused with its reason', async () => {
-    const refusal = estimated('SELECT sum(amount) OVER (ORDER BY id) FROM sales');
+    const refusal = estimated('SELECT median(amount) OVER (ORDER BY id) FROM sales');
     await expect(refusal).rejects.toThrow(
-      /because of a window with no PARTITION BY \(sum\): sales \(3,200,000,000 rows/,
+      /because of a window with no PARTITION BY \(median\): sales \(3,200,000,000 rows/,
     );
     await expect(refusal).rejects.toBeInstanceOf(JobFailure);
   });

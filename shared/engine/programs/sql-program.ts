@@ -4,7 +4,7 @@ import { stageRunner } from '../../exchange/run-stage.ts';
 import { executeQuery } from '../../planner/execute-query.ts';
 import { orderOf } from '../../planner/order-of.ts';
 import { parseQuery, type QuerySource } from '../../planner/parse-query.ts';
-import { keepPartitions, type TableNeed, tableNeeds } from '../../planner/table-needs.ts';
+import { keepPartitions, keepWithinBounds, type TableNeed, tableNeeds } from '../../planner/table-needs.ts';
 import { withDatabase } from '../../sql/database.ts';
 import type { Program, TableRead } from './program.ts';
 
@@ -19,7 +19,9 @@ export async function sqlProgram(source: QuerySource): Promise<Program> {
         for (const table of tables) {
           const need = needs.get(table.name) as TableNeed;
           const partitions = table.files.map(({ partition }) => partition);
-          const kept = await keepPartitions(database, need, table.partitionColumns, partitions);
+          const inFolders = await keepPartitions(database, need, table.partitionColumns, partitions);
+          const inBounds = table.boundsOf && (await keepWithinBounds(database, need, table.boundsOf.bind(table)));
+          const kept = inFolders.map((isKept, index) => isKept && (inBounds?.[index] ?? true));
           const keys = kept.every(Boolean) ? undefined : table.files.filter((_, i) => kept[i]).map(({ key }) => key);
           reads.push({ table, columns: need.columns, keys });
         }

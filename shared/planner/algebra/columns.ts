@@ -64,6 +64,15 @@ export function derivedColumn(from: Pick<ColumnRef, 'name'>, suffix: string, typ
   return { kind: 'column', name: `${from.name}.${suffix}`, type };
 }
 
+/** The items, with each column given the type of its value. */
+export async function typedItems(database: Database, items: readonly Item[]): Promise<Item[]> {
+  const types = await typesOf(
+    database,
+    items.map(({ value }) => value),
+  );
+  return items.map(({ column, value }, index) => ({ column: { ...column, type: types[index] ?? '' }, value }));
+}
+
 function hintFor(value: Expression): string {
   if (value.kind === 'form') return value.op;
   if (value.kind === 'subquery') return value.test;

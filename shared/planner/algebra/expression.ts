@@ -1,4 +1,4 @@
-import type { AggregateCall, Call, Expression, Form, Order } from './nodes.ts';
+import type { AggregateCall, Bound, Call, Expression, Form, Order, WindowCall } from './nodes.ts';
 
 export function form(op: string, text: readonly string[], args: readonly Expression[] = []): Form {
   return { kind: 'form', op, text, args };
@@ -39,6 +39,19 @@ export function aggregate(name: string, args: readonly Expression[], filter?: Ex
   return { kind: 'aggregate', name, args, filter, distinct: false, argOrders: [] };
 }
 
+export function windowCall(
+  name: string,
+  args: readonly Expression[] = [],
+  over: Partial<Pick<WindowCall, 'partitions' | 'orders' | 'frame'>> = {},
+): WindowCall {
+  return { ...aggregate(name, args), kind: 'window', ignoreNulls: false, partitions: [], orders: [], ...over };
+}
+
+/** The value where the condition holds, and NULL elsewhere. */
+export function masked(value: Expression, condition?: Expression): Expression {
+  return condition ? sql`CASE WHEN ${condition} THEN ${value} END` : value;
+}
+
 export function ascending(value: Expression): Order {
   return { value, descending: false, nullsFirst: false };
 }
@@ -65,6 +78,7 @@ export function termsOf(op: 'AND' | 'OR', expression: Expression): Expression[] 
 export function mapOperands(expression: Expression, map: (operand: Expression) => Expression): Expression {
   const each = (list: readonly Expression[]): Expression[] => list.map((operand) => map(operand));
   const orders = (list: readonly Order[]): Order[] => list.map((order) => ({ ...order, value: map(order.value) }));
+  const bound = ({ side, offset }: Bound): Bound => ({ side, offset: offset && map(offset) });
   const parts = ({ args, filter, argOrders }: Call): Partial<Call> => ({
     args: each(args),
     filter: filter && map(filter),
@@ -83,7 +97,11 @@ export function mapOperands(expression: Expression, map: (operand: Expression) =
         ...parts(expression),
         partitions: each(expression.partitions),
         orders: orders(expression.orders),
-        frame: expression.frame && map(expression.frame),
+        frame: expression.frame && {
+          ...expression.frame,
+          start: bound(expression.frame.start),
+          end: bound(expression.frame.end),
+        },
       };
     case 'subquery':
       return { ...expression, operands: each(expression.operands) };

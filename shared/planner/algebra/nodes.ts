@@ -50,7 +50,20 @@ export interface WindowCall extends Call {
   readonly partitions: readonly Expression[];
   readonly orders: readonly Order[];
   /** Absent for SQL's default frame. */
-  readonly frame?: Expression;
+  readonly frame?: Frame;
+}
+
+export interface Frame {
+  readonly unit: 'ROWS' | 'RANGE' | 'GROUPS';
+  readonly start: Bound;
+  readonly end: Bound;
+  readonly exclude?: 'CURRENT ROW' | 'GROUP' | 'TIES';
+}
+
+/** PRECEDING or FOLLOWING with no offset is UNBOUNDED. */
+export interface Bound {
+  readonly side: 'PRECEDING' | 'CURRENT ROW' | 'FOLLOWING';
+  readonly offset?: Expression;
 }
 
 export interface Subquery {

@@ -1,5 +1,5 @@
-import { mapOperands } from './expression.ts';
-import type { ColumnRef, Expression, Item, Relation } from './nodes.ts';
+import { cast, constant, mapOperands } from './expression.ts';
+import type { ColumnRef, Expression, Item, Relation, SetOperation } from './nodes.ts';
 
 export function passing(columns: readonly ColumnRef[]): Item<ColumnRef>[] {
   return columns.map((column) => ({ column, value: column }));
@@ -32,6 +32,23 @@ export function renamed(input: Relation, columns: readonly ColumnRef[]): Relatio
 
 export function filter(input: Relation, conditions: readonly Expression[]): Relation {
   return conditions.length > 0 ? { kind: 'filter', input, conditions } : input;
+}
+
+export function withWindows(input: Relation, items: readonly Item[]): Relation {
+  return items.length > 0 ? { kind: 'window', input, items } : input;
+}
+
+/** UNION ALL, with NULL for the columns that an input lacks. */
+export function unionByName(relations: readonly Relation[]): SetOperation {
+  const columns = [...new Map(relations.flatMap(columnsOf).map((column) => [column.name, column])).values()];
+  const inputs = relations.map((input) => {
+    const has = (column: ColumnRef): boolean => columnsOf(input).some(({ name }) => name === column.name);
+    return project(
+      input,
+      columns.map((column) => ({ column, value: has(column) ? column : cast(constant('NULL'), column.type) })),
+    );
+  });
+  return { kind: 'set', operator: 'UNION ALL', inputs, columns };
 }
 
 export function distinct(input: Relation): Relation {

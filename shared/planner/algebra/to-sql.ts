@@ -1,5 +1,5 @@
 import { identifier } from '../../sql/quote.ts';
-import type { Call, ColumnRef, Expression, Item, Order, Read, Relation, Subquery } from './nodes.ts';
+import type { Bound, Call, ColumnRef, Expression, Frame, Item, Order, Read, Relation, Subquery } from './nodes.ts';
 import { columnsOf, isPassed } from './relation.ts';
 
 /** SQL is kept as lines until the end, so that indenting never touches a newline inside a literal. */
@@ -53,7 +53,7 @@ class Printer {
         const over = [
           partitions.length > 0 ? `PARTITION BY ${this.list(partitions)}` : [],
           this.orderBy(orders),
-          frame ? this.expression(frame) : [],
+          frame ? this.frame(frame) : [],
         ];
         return `${this.call(expression, ignoreNulls ? ' IGNORE NULLS' : '')} OVER (${over.flat().join(' ')})`;
       }
@@ -174,6 +174,12 @@ class Printer {
   private call({ name, args, distinct, argOrders, filter }: Call, options = ''): string {
     const inside = [`${distinct ? 'DISTINCT ' : ''}${this.list(args)}`, ...this.orderBy(argOrders)].join(' ');
     return `${name}(${inside}${options})${filter ? ` FILTER (${this.expression(filter)})` : ''}`;
+  }
+
+  private frame({ unit, start, end, exclude }: Frame): string {
+    const bound = ({ side, offset }: Bound): string =>
+      side === 'CURRENT ROW' ? side : `${offset ? this.expression(offset) : 'UNBOUNDED'} ${side}`;
+    return `${unit} BETWEEN ${bound(start)} AND ${bound(end)}${exclude ? ` EXCLUDE ${exclude}` : ''}`;
   }
 
   private orderBy(orders: readonly Order[]): string[] {

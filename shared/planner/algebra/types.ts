@@ -1,6 +1,7 @@
 import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import type { Database } from '../../sql/database.ts';
 import { identifier } from '../../sql/quote.ts';
+import { remembered } from '../remember.ts';
 import { Unsupported } from '../unsupported.ts';
 import { columnsIn } from './dependence.ts';
 import { cast, constant, rewrite } from './expression.ts';
@@ -15,10 +16,13 @@ export const isNumber = (type: string): boolean =>
   isInteger(type) || isFloat(type) || /^(UBIGINT|U?HUGEINT|DECIMAL\(\d+, ?\d+\))$/.test(type);
 export const isMoment = (type: string): boolean => /^(DATE|TIMESTAMP(_\w+| WITH TIME ZONE)?)$/.test(type);
 
+const knownTypes = remembered<string[]>();
+
 /** Asks DuckDB the types of expressions. Aggregates cannot be mixed with other expressions in one call. */
 export async function typesOf(database: Database, expressions: readonly Expression[]): Promise<string[]> {
   const asked = expressions.filter(({ kind }) => kind !== 'column').map(withoutSubqueries);
-  const answers = asked.length > 0 ? await typesOfSelect(database, selectOver(asked)) : [];
+  const select = selectOver(asked);
+  const answers = asked.length > 0 ? [...(await knownTypes(select, () => typesOfSelect(database, select)))] : [];
   if (answers.length !== asked.length) throw new Unsupported('unnest of a struct');
   return expressions.map((expression) => (expression.kind === 'column' ? expression.type : (answers.shift() ?? '')));
 }

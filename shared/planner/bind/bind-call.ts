@@ -1,6 +1,6 @@
 import { identifier } from '../../sql/quote.ts';
 import { form, infix, listed, sql } from '../algebra/expression.ts';
-import type { Call, Expression, Order } from '../algebra/nodes.ts';
+import type { Bound, Call, Expression, Frame, Order } from '../algebra/nodes.ts';
 import { sameName } from '../names.ts';
 import { AGGREGATES, TAKES_LAMBDA } from '../syntax/functions.ts';
 import { columnNode } from '../syntax/parse.ts';
@@ -105,16 +105,20 @@ async function bindOrders(nodes: readonly OrderNode[], clause: Clause, bind: Bin
   return orders;
 }
 
-async function bindFrame(node: WindowNode, clause: Clause, bind: Bind): Promise<Expression | undefined> {
+async function bindFrame(node: WindowNode, clause: Clause, bind: Bind): Promise<Frame | undefined> {
   const { start, end, exclude_clause: exclude } = node;
   if (start === 'UNBOUNDED_PRECEDING' && end === 'CURRENT_ROW_RANGE' && exclude === 'NO_OTHER') return undefined;
-  const bound = async (kind: string, offset: ExpressionNode | null): Promise<Expression> => {
-    const words = kind.replace(/_(ROWS|RANGE|GROUPS)$/, '').replace('_', ' ');
-    return offset ? sql`${await bind(offset, clause)} ${words.replace('EXPR ', '')}` : sql`${words}`;
+  const bound = async (kind: string, offset: ExpressionNode | null): Promise<Bound> => ({
+    side: (/PRECEDING|FOLLOWING/.exec(kind)?.[0] ?? 'CURRENT ROW') as Bound['side'],
+    offset: offset ? await bind(offset, clause) : undefined,
+  });
+  return {
+    // The tree gives no unit for a frame that is unbounded at both ends, where all three mean the same.
+    unit: (/ROWS|RANGE|GROUPS/.exec(start + end)?.[0] ?? 'RANGE') as Frame['unit'],
+    start: await bound(start, node.start_expr),
+    end: await bound(end, node.end_expr),
+    exclude: exclude === 'NO_OTHER' ? undefined : (exclude.replace('_', ' ') as Frame['exclude']),
   };
-  const unit = /ROWS|RANGE|GROUPS/.exec(start + end)?.[0] ?? 'ROWS';
-  const excluded = exclude === 'NO_OTHER' ? '' : ` EXCLUDE ${exclude.replace('_', ' ')}`;
-  return sql`${unit} BETWEEN ${await bound(start, node.start_expr)} AND ${await bound(end, node.end_expr)}${excluded}`;
 }
 
 async function bindLambda({ lhs, expr }: LambdaNode, clause: Clause, bind: Bind): Promise<Expression> {

@@ -1,5 +1,5 @@
 import { columnsIn, namesOf } from '../algebra/dependence.ts';
-import { ascending, constant, contains, infix } from '../algebra/expression.ts';
+import { ascending, constant, contains, infix, windowCall } from '../algebra/expression.ts';
 import type { ColumnRef, Expression, Item, Order, Relation } from '../algebra/nodes.ts';
 import { columnsOf, distinct, filter, passing, project } from '../algebra/relation.ts';
 import { sameText, textOf } from '../algebra/to-sql.ts';
@@ -131,8 +131,7 @@ function firstOfEach(
   orders: readonly Order[],
   column: ColumnRef,
 ): Relation {
-  const call = { name: 'row_number', args: [], distinct: false, argOrders: [], ignoreNulls: false };
-  const items = [{ column, value: { kind: 'window', ...call, partitions, orders } as const }];
+  const items = [{ column, value: windowCall('row_number', [], { partitions, orders }) }];
   return filter({ kind: 'window', input, items }, [infix('=', column, constant('1'))]);
 }
 

@@ -3,10 +3,11 @@ import { columnsOf, distinct, extend, passing, project } from '../algebra/relati
 import { sameText, textOf } from '../algebra/to-sql.ts';
 import { callsIn, combine } from './combine.ts';
 import { keepsEveryValue } from './decompose.ts';
-import { collect, shuffle } from './exchange.ts';
+import { collect, collectPartials, shuffle } from './exchange.ts';
 import { type Fragment, over, type Planner, settle } from './fragment.ts';
 import { keepsTogether, keysOf } from './hashing.ts';
 import { splitDistinct } from './split-distinct.ts';
+import { spreadAggregate } from './spread-aggregate/spread-aggregate.ts';
 
 /**
  * Groups that are already together are aggregated in place. Otherwise the mappers combine their rows if the
@@ -30,6 +31,9 @@ export async function distributeAggregate(
   const shuffled = async (fragment: Fragment, keys: readonly ColumnRef[]): Promise<Fragment> =>
     settle(planner, await shuffle(planner, fragment, await keysOf(database, wished.length > 0 ? wished : keys)));
 
+  const spreadOut = settings.optimize && common.length === 0 && (await spreadAggregate(planner, node, input));
+  if (spreadOut) return spreadOut;
+
   const calls = callsIn(node.items);
   const combines = settings.optimize && (common.length > 0 || !calls.some(keepsEveryValue));
   const combined = combines ? await combine(database, node) : undefined;
@@ -37,7 +41,7 @@ export async function distributeAggregate(
     const partials: Fragment = { ...over(combined.partial, input), spread: 'anyhow' };
     const { relation, spread } = await (combined.keys.length > 0
       ? shuffled(partials, combined.keys)
-      : collect(planner, partials, 'partial aggregates too large for one task'));
+      : collectPartials(planner, partials));
     return { relation: combined.merge(relation), spread };
   }
   const levels = settings.optimize ? await splitDistinct(database, node) : undefined;

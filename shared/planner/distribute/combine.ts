@@ -1,5 +1,5 @@
 import type { Database } from '../../sql/database.ts';
-import { derivedColumn } from '../algebra/columns.ts';
+import { derivedColumn, typedItems } from '../algebra/columns.ts';
 import { aggregate, cast, partsOf, rewrite, substitute } from '../algebra/expression.ts';
 import type { Aggregate, AggregateCall, ColumnRef, Expression, Item, Relation } from '../algebra/nodes.ts';
 import { columnsOf, passing, project } from '../algebra/relation.ts';
@@ -88,12 +88,7 @@ export async function splitItems(
   });
   if (!decomposes) return undefined;
 
-  const untyped = [...partials.values()];
-  const types = await typesOf(
-    database,
-    untyped.map(({ value }) => value),
-  );
-  const typed = untyped.map(({ column, value }, index) => ({ column: { ...column, type: types[index] ?? '' }, value }));
+  const typed = await typedItems(database, [...partials.values()]);
   const columns = new Map(typed.map(({ column }) => [column.name, column]));
   return {
     partials: typed,

@@ -1,8 +1,10 @@
 import { scaleOf } from '../../sql/decimal.ts';
 import { literal } from '../../sql/quote.ts';
+import { columnsIn } from '../algebra/dependence.ts';
 import { aggregate, allOf, call, cast, constant, sql } from '../algebra/expression.ts';
-import type { AggregateCall, Expression } from '../algebra/nodes.ts';
+import type { AggregateCall, Call, Expression } from '../algebra/nodes.ts';
 import { isInteger, isNumber } from '../algebra/types.ts';
+import { momentState, statisticOf } from './moments.ts';
 
 /** Has each mapper compute a value over its own rows, and gives the column that holds it. */
 type InMapper = (value: Expression) => Expression;
@@ -35,12 +37,16 @@ const MOST_SHIFTED_PLACES = 6;
 
 const average: Rule = (call, partial, [type = '']) => {
   if (!isNumber(type)) return undefined;
-  const [sum, rows] = [partialSum(call, partial, type), merged('sum', partial(own(call, 'count', ...call.args)))];
+  return meanOf(partialSum(call, partial, type), merged('sum', partial(own(call, 'count', ...call.args))), type);
+};
+
+/** The mean of values of a type, from their sum and their count. */
+export function meanOf(sum: Expression, rows: Expression, type: string): Expression {
   const scale = scaleOf(type);
   // Dividing whole numbers, as DuckDB does, makes the mean of three times 0.1 exactly 0.1.
   const unit = scale > MOST_SHIFTED_PLACES ? '1' : `1${'0'.repeat(scale)}`;
   return sql`(CAST(${sum} * ${unit} AS DOUBLE) / nullif(CAST(${rows} * ${unit} AS DOUBLE), 0))`;
-};
+}
 
 /** Tasks are merged in order, and one with no rows for the group has no say. */
 const firstOrLast: Rule = (call, partial) =>
@@ -58,39 +64,22 @@ const argOf =
     return aggregate(call.name, [partial(call), partial(aggregate(extreme, [rank], counts))]);
   };
 
-/** The rows in which both are known, their means, and the sums of the products of their deviations. */
-interface Moment {
-  readonly n: Expression;
-  readonly y: Expression;
-  readonly x: Expression;
-  readonly yy: Expression;
-  readonly xx: Expression;
-  readonly xy: Expression;
-}
-
-/** Chan's pairwise update. Sums of squares would lose every digit of a small spread around a large mean. */
-function moments(call: AggregateCall, partial: InMapper): Moment {
+const statistic: Rule = (call, partial, types) => {
+  const formula = statisticOf(call.name);
+  if (!formula || !types.every(isNumber)) return undefined;
   const [y = constant('NULL'), x = y] = call.args;
-  const of = (name: string): Expression => own(call, name, y, x);
-  const n = cast(of('regr_count'), 'DOUBLE');
-  const fields = sql`{n: ${n}, y: ${of('regr_avgy')}, x: ${of('regr_avgx')}, yy: ${of('regr_syy')}, xx: ${of('regr_sxx')}, xy: ${of('regr_sxy')}}`;
-  const state = partial(fields);
-  const mean = (v: string): string => `${v}: a.${v} + (b.${v} - a.${v}) * b.n / (a.n + b.n)`;
-  const product = (u: string, v: string): string =>
-    `${u}${v}: a.${u}${v} + b.${u}${v} + (b.${u} - a.${u}) * (b.${v} - a.${v}) * a.n * b.n / (a.n + b.n)`;
-  const update = ['n: a.n + b.n', mean('y'), mean('x'), product('y', 'y'), product('x', 'x'), product('x', 'y')];
-  const states = aggregate('list', [state], sql`((${state}).n > 0)`);
-  const whole = sql`list_reduce(${states}, lambda "a'", "b'": {${update.join(', ').replace(/\b([ab])\./g, `"$1'".`)}})`;
-  const field = (name: string): Expression => sql`(${whole}).${name}`;
-  return { n: field('n'), y: field('y'), x: field('x'), yy: field('yy'), xx: field('xx'), xy: field('xy') };
-}
+  const state = partial(momentState((name) => own(call, name, y, x)));
+  return formula(aggregate('list', [state], sql`((${state}).n > 0)`));
+};
 
-const statistic =
-  (formula: (moment: Moment) => Expression): Rule =>
-  (call, partial, types) =>
-    types.every(isNumber) ? formula(moments(call, partial)) : undefined;
-
-const sample = (product: Expression, n: Expression): Expression => sql`(${product} / nullif(${n} - 1, 0))`;
+/** `min(x, n)` and `max(x, n)` give a list of the n least or greatest. */
+const extremes: Rule = (original, partial, types) => {
+  const [, count] = original.args;
+  if (!count) return mergedBy()(original, partial, types);
+  if (columnsIn(count).length > 0) return undefined;
+  const values = sql`flatten(${merged('list', partial(original))})`;
+  return sql`nullif(list_sort(${values}, '${original.name === 'min' ? 'ASC' : 'DESC'}')[:${count}], [])`;
+};
 
 const QUANTILES = /^(median|quantile|quantile_cont|quantile_disc|mad)$/;
 
@@ -104,7 +93,8 @@ const quantile: Rule = (original, partial) => {
 
 const RULES: readonly (readonly [RegExp, Rule])[] = [
   [/^(count|count_star|regr_count)$/, count],
-  [/^(min|max|bool_and|bool_or|bit_and|bit_or|bit_xor|product|any_value|fsum|kahan_sum|sumkahan)$/, mergedBy()],
+  [/^(min|max)$/, extremes],
+  [/^(bool_and|bool_or|bit_and|bit_or|bit_xor|product|any_value|fsum|kahan_sum|sumkahan)$/, mergedBy()],
   [/^(count_if|countif)$/, mergedBy('sum')],
   [/^sum$/, sum],
   [/^(avg|mean)$/, average],
@@ -112,34 +102,13 @@ const RULES: readonly (readonly [RegExp, Rule])[] = [
   [/^(arg_min|argmin|min_by|arg_min_null)$/, argOf('min')],
   [/^(arg_max|argmax|max_by|arg_max_null)$/, argOf('max')],
   [QUANTILES, quantile],
-  [/^(var_samp|variance)$/, statistic(({ n, yy }) => sample(yy, n))],
-  [/^(stddev_samp|stddev)$/, statistic(({ n, yy }) => call('sqrt', sample(yy, n)))],
-  [/^var_pop$/, statistic(({ n, yy }) => sql`(${yy} / ${n})`)],
-  [/^stddev_pop$/, statistic(({ n, yy }) => sql`sqrt(${yy} / ${n})`)],
-  [/^sem$/, statistic(({ n, yy }) => sql`(sqrt(${yy}) / ${n})`)],
-  [/^covar_samp$/, statistic(({ n, xy }) => sample(xy, n))],
-  [/^covar_pop$/, statistic(({ n, xy }) => sql`(${xy} / ${n})`)],
-  [/^corr$/, statistic(({ xy, xx, yy }) => sql`(${xy} / sqrt(${xx}) / sqrt(${yy}))`)],
-  [/^regr_slope$/, statistic(({ xy, xx }) => sql`(${xy} / ${xx})`)],
-  [/^regr_intercept$/, statistic(({ x, y, xy, xx }) => sql`(${y} - ${x} * ${xy} / nullif(${xx}, 0))`)],
-  [
-    /^regr_r2$/,
-    statistic(
-      ({ xy, xx, yy }) =>
-        sql`CASE WHEN ${xx} = 0 THEN NULL WHEN ${yy} = 0 THEN 1 ELSE ${xy} / ${xx} * ${xy} / ${yy} END`,
-    ),
-  ],
-  [/^regr_avgx$/, statistic(({ x }) => x)],
-  [/^regr_avgy$/, statistic(({ y }) => y)],
-  [/^regr_sxx$/, statistic(({ xx }) => xx)],
-  [/^regr_syy$/, statistic(({ yy }) => yy)],
-  [/^regr_sxy$/, statistic(({ xy }) => xy)],
 ];
 
 /** The aggregate as a merge of what each mapper makes of its own rows, if it has such a form. */
 export function decompose(call: AggregateCall, partial: InMapper, types: readonly string[]): Expression | undefined {
   if (call.argOrders.length > 0 || (call.distinct && !ignoresRepeats(call))) return undefined;
-  return RULES.find(([names]) => names.test(call.name))?.[1](call, partial, types);
+  const rule = RULES.find(([names]) => names.test(call.name))?.[1] ?? statistic;
+  return rule(call, partial, types);
 }
 
 /** Whether its partial value grows with the rows, so that only hashing on a key keeps a task's share bounded. */
@@ -147,6 +116,6 @@ export function keepsEveryValue({ name }: AggregateCall): boolean {
   return QUANTILES.test(name);
 }
 
-export function ignoresRepeats({ name }: AggregateCall): boolean {
-  return /^(min|max|bool_and|bool_or|bit_and|bit_or)$/.test(name);
+export function ignoresRepeats({ name, args }: Call): boolean {
+  return args.length === 1 && /^(min|max|bool_and|bool_or|bit_and|bit_or)$/.test(name);
 }

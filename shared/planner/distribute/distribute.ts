@@ -19,8 +19,12 @@ import { distributeWindow } from './window.ts';
  * A planner that walks the plan bottom-up. Each rule adds its operator to the fragment below,
  * and runs a stage only when the operator needs the rows spread another way.
  */
-export function newPlanner({ shared }: LogicalPlan, context: Omit<Planner, 'distribute'>): Planner {
-  const planner: Planner = { ...context, distribute };
+export function newPlanner({ shared }: LogicalPlan, context: Omit<Planner, 'distribute' | 'aggregate'>): Planner {
+  const planner: Planner = {
+    ...context,
+    distribute,
+    aggregate: (node, rows) => distributeAggregate(planner, node, rows),
+  };
   const stored = new Map<string, Promise<Fragment>>();
 
   async function storeShared(name: string): Promise<Fragment> {

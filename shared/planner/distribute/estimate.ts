@@ -35,6 +35,8 @@ function rowsFrom(relation: Relation): number {
     case 'aggregate':
       // Keys are seldom independent, so groups are taken to have ten rows at least.
       return Math.max(1, Math.min(first / 10, 100 ** relation.keys.length));
+    case 'window':
+      return relation.leaders ? first / 10 : first;
     case 'sort':
       return Math.min(first, relation.limit ?? first);
     case 'join':

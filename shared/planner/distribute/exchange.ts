@@ -1,5 +1,6 @@
 import { sum } from '../../base/collections.ts';
 import { JobFailure } from '../../base/errors.ts';
+import { DEFAULT_SETTINGS } from '../../base/settings.ts';
 import { formatSize, GB } from '../../base/sizes.ts';
 import { bucketCount } from '../../exchange/bucket-count.ts';
 import type { Partition } from '../../exchange/stage.ts';
@@ -19,6 +20,7 @@ import {
   nameOf,
   type Planner,
   readsOf,
+  SMALL_ROWS,
   settle,
   single,
   sizeOf,
@@ -103,6 +105,26 @@ export async function collect(planner: Planner, fragment: Fragment, reason: stri
   const stored = settled.spread === 'single' ? settled : await storeInOrder(planner, fragment);
   const merges = (isReduced(stored.relation) && fitsOneTask(planner.settings, stored)) || sizeOf(stored).rows === 0;
   return merges ? single(stored) : gather(stored, reason);
+}
+
+/** The few rows that each task makes of all its own, in one task. They do not shrink with the split size. */
+export function collectPartials(planner: Planner, partials: Fragment): Promise<Fragment> {
+  const splitSize = Math.max(planner.settings.splitSize, DEFAULT_SETTINGS.splitSize);
+  const settings = { ...planner.settings, splitSize };
+  return collect({ ...planner, settings }, partials, 'partial aggregates too large for one task');
+}
+
+/** The rows in one task if they prove so few that the stages which would spread their work are not worth it. */
+export async function inOneTaskIfSmall(planner: Planner, fragment: Fragment): Promise<Fragment> {
+  const { settings } = planner;
+  const settled = settle(planner, fragment);
+  if (settled.spread === 'single') return settled;
+  const isReducedAlready = isReduced(fragment.relation);
+  const mayBeSmall = settings.reducers === undefined && sizeOf(fragment).rows <= SMALL_ROWS;
+  if (!mayBeSmall && !isReducedAlready && settings.reducers !== 1) return fragment;
+  const stored = await storeInOrder(planner, fragment);
+  if (settings.reducers === 1) return gather(stored, 'a setting of one reducer');
+  return isReducedAlready && fitsOneTask(settings, stored) ? single(stored) : settle(planner, stored);
 }
 
 export function gather(fragment: Fragment, reason: string): Fragment {

@@ -3,11 +3,11 @@ import { plural } from '../../base/plural.ts';
 import type { Settings } from '../../base/settings.ts';
 import { formatSize } from '../../base/sizes.ts';
 import { reducerCount, TASK_ROWS } from '../../exchange/bucket-count.ts';
-import { bytesOf, type Dataset, rowsOf } from '../../exchange/dataset.ts';
+import { bytesOf, type Dataset, type Part, rowsOf } from '../../exchange/dataset.ts';
 import type { StageRunner } from '../../exchange/stage.ts';
 import type { Database } from '../../sql/database.ts';
 import { dependsOnChance } from '../algebra/dependence.ts';
-import type { Expression, Read, Relation } from '../algebra/nodes.ts';
+import type { Aggregate, Expression, Read, Relation } from '../algebra/nodes.ts';
 import { mapInputs, nodesOf } from '../algebra/relation.ts';
 import type { Hashing } from './hashing.ts';
 
@@ -27,6 +27,8 @@ export interface Planner {
   readonly totalOrder: boolean;
   readonly salt?: string;
   distribute(relation: Relation, hints?: Hints): Promise<Fragment>;
+  /** For the rules that are themselves part of distributing an aggregate. */
+  aggregate(node: Aggregate, rows: Fragment): Promise<Fragment>;
 }
 
 /** What the operators above will do, for a rule that can save work by knowing. */
@@ -43,7 +45,7 @@ export interface Size {
 }
 
 /** Up to this many rows, finishing in one task is quicker than another stage. */
-const SMALL_ROWS = 20_000;
+export const SMALL_ROWS = 20_000;
 
 export function readsOf(relation: Relation): Read[] {
   return nodesOf(relation).filter((node) => node.kind === 'read');
@@ -158,4 +160,18 @@ function isBranching(relation: Relation): boolean {
 function isAggregated(relation: Relation): boolean {
   if (relation.kind === 'aggregate') return relation.keys.length === 0;
   return relation.kind === 'project' && isAggregated(relation.input);
+}
+
+/** A part, and how many rows come before it. */
+export interface Positioned {
+  readonly part: Part;
+  readonly start: number;
+}
+
+export function positioned(parts: readonly Part[]): Positioned[] {
+  let end = 0;
+  return parts.map((part) => {
+    end += part.rows;
+    return { part, start: end - part.rows };
+  });
 }

@@ -1,11 +1,25 @@
+import { bucketCount } from '../../exchange/bucket-count.ts';
 import type { Part } from '../../exchange/dataset.ts';
+import { derivedColumn } from '../algebra/columns.ts';
 import { ascending } from '../algebra/expression.ts';
-import type { Read, Relation, Sort } from '../algebra/nodes.ts';
-import { columnsOf, mapInputs } from '../algebra/relation.ts';
+import type { Order, Read, Relation, Sort } from '../algebra/nodes.ts';
+import { columnsOf, mapInputs, passing, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { gather, run, store, storeInOrder } from './exchange.ts';
-import { type Fragment, fitsOneTask, isBare, over, type Planner, readsOf, settle, single } from './fragment.ts';
-import { sortByRange } from './range-sort.ts';
+import {
+  datasetsOf,
+  type Fragment,
+  fitsOneTask,
+  isBare,
+  over,
+  type Planner,
+  type Positioned,
+  positioned,
+  readsOf,
+  settle,
+  single,
+} from './fragment.ts';
+import { cutByValue, hasSortKey } from './ranges.ts';
 
 /**
  * With a LIMIT, each task first keeps its own leading rows. What then fits one task is sorted there.
@@ -27,6 +41,26 @@ export async function distributeSort(planner: Planner, written: Sort): Promise<F
   const sorted = orders.length > 0 ? await sortByRange(planner, stored, orders) : stored;
   if (!sorted) return over(node, gather(stored, 'an ORDER BY whose first term cannot be cut into ranges'));
   return limit === undefined && offset === 0 ? sorted : slice(await run(planner, sorted), node);
+}
+
+/** Each reducer sorts a run of ranges, so the reducers' parts, in order, are the sorted whole. */
+async function sortByRange(
+  planner: Planner,
+  stored: Fragment,
+  orders: readonly Order[],
+): Promise<Fragment | undefined> {
+  // Any leading terms make valid ranges.
+  const end = orders.findIndex(({ value }) => !hasSortKey(value));
+  const terms = end < 0 ? orders : orders.slice(0, end);
+  const first = terms[0]?.value;
+  if (first?.kind !== 'column') return undefined;
+  const buckets = bucketCount(datasetsOf(stored), planner.settings);
+  const ranges = await cutByValue(planner, stored, terms, {
+    bucket: derivedColumn(first, 'bucket', 'INTEGER'),
+    buckets,
+  });
+  const input = project(ranges, passing(columnsOf(stored.relation)));
+  return { relation: { kind: 'sort', input, orders }, spread: 'anyhow' };
 }
 
 /** Which rows a LIMIT keeps must not depend on how the work was cut up. */
@@ -77,17 +111,4 @@ function slice(read: Read, { limit = Number.POSITIVE_INFINITY, offset = 0 }: Sor
     relation: { kind: 'set', operator: 'UNION ALL', inputs, columns: read.columns, branching: true },
     spread: 'anyhow',
   };
-}
-
-interface Positioned {
-  readonly part: Part;
-  readonly start: number;
-}
-
-function positioned(parts: readonly Part[]): Positioned[] {
-  let end = 0;
-  return parts.map((part) => {
-    end += part.rows;
-    return { part, start: end - part.rows };
-  });
 }

@@ -1,7 +1,7 @@
 import type { Database } from '../../sql/database.ts';
 import { derivedColumn } from '../algebra/columns.ts';
 import { isVolatile } from '../algebra/dependence.ts';
-import { aggregate, allOf, rewrite, sql } from '../algebra/expression.ts';
+import { aggregate, allOf, masked, rewrite, sql } from '../algebra/expression.ts';
 import type { Aggregate, AggregateCall, ColumnRef, Expression, Item } from '../algebra/nodes.ts';
 import { textOf, unique } from '../algebra/to-sql.ts';
 import { typesOf } from '../algebra/types.ts';
@@ -36,8 +36,7 @@ export async function splitDistinct(database: Database, node: Aggregate): Promis
   if (!split || callsIn(node.items).some(({ name }) => /^(first|last|arbitrary|any_value)$/.test(name)))
     return undefined;
 
-  const argumentOf = ({ args: [value = sql`NULL`], filter }: AggregateCall): Expression =>
-    filter ? sql`CASE WHEN ${filter} THEN ${value} END` : value;
+  const argumentOf = ({ args: [value = sql`NULL`], filter }: AggregateCall): Expression => masked(value, filter);
   const distinct = unique(calls.map(argumentOf));
   const types = await typesOf(database, distinct);
   const values = distinct.map((value, index) => ({

@@ -4,12 +4,10 @@ import { constant, infix, operandsOf } from '../algebra/expression.ts';
 import type { Expression, Item, Window, WindowCall } from '../algebra/nodes.ts';
 import { columnsOf, filter, passing, project } from '../algebra/relation.ts';
 import { sameText, textOf } from '../algebra/to-sql.ts';
-import { AGGREGATES } from '../syntax/functions.ts';
-import { distributeAggregate } from './aggregate.ts';
-import { combine } from './combine.ts';
-import { collect, copyable, shuffle, store } from './exchange.ts';
-import { type Fragment, fitsOneTask, isReduced, over, type Planner, settle, single } from './fragment.ts';
+import { shuffle } from './exchange.ts';
+import { type Fragment, over, type Planner, settle } from './fragment.ts';
 import { isHashable, keepsTogether, keysOf } from './hashing.ts';
+import { addUnpartitioned } from './spread-window/unpartitioned.ts';
 
 const callOf = ({ value }: Item): WindowCall => value as WindowCall;
 const partitionOf = (item: Item): Expression[] => callOf(item).partitions.filter(isHashable);
@@ -21,22 +19,20 @@ export async function distributeWindow(
   conditions: readonly Expression[],
 ): Promise<Fragment> {
   let rows = await planner.distribute(node.input, { keys: sharedKeys(node.items) });
-  if (rows.spread !== 'single' && planner.settings.optimize)
-    rows = await withTotals(planner, node, keepLeaders(node, rows, conditions));
+  if (rows.spread !== 'single' && planner.settings.optimize) rows = keepLeaders(node, rows, conditions);
+  const unpartitioned = (node.items as Item<WindowCall>[]).filter((item) => partitionOf(item).length === 0);
+  // These go first, while the rows still have the order that OVER () would number them in.
+  if (unpartitioned.length > 0 && settle(planner, rows).spread !== 'single')
+    rows = await addUnpartitioned(planner, rows, unpartitioned);
   let waiting = node.items.filter(({ column }) => !columnsOf(rows.relation).some(({ name }) => name === column.name));
 
   while (waiting.length > 0) {
     rows = settle(planner, rows);
     const { spread } = rows;
     const ready = waiting.filter((item) => keepsTogether(spread, partitionOf(item)));
-    const unpartitioned = waiting.find((item) => partitionOf(item).length === 0);
-    if (unpartitioned && spread !== 'single') {
-      // First, while the rows still have the order that OVER () would number them in.
-      rows = await collect(planner, rows, `a window with no PARTITION BY (${callOf(unpartitioned).name})`);
-    } else if (ready.length > 0) {
-      rows = over({ ...node, items: ready }, rows);
-      waiting = waiting.filter((item) => !ready.includes(item));
-    } else rows = await shuffle(planner, rows, await keysOf(planner.database, sharedKeys(waiting)));
+    if (ready.length > 0) rows = over({ ...node, items: ready }, rows);
+    else rows = await shuffle(planner, rows, await keysOf(planner.database, sharedKeys(waiting)));
+    waiting = waiting.filter((item) => !ready.includes(item));
   }
   return { ...rows, relation: project(rows.relation, passing(columnsOf(node))) };
 }
@@ -68,38 +64,4 @@ function keepLeaders(node: Window, rows: Fragment, conditions: readonly Expressi
   if (limits.length === 0 || isVolatile(item.value)) return rows;
   const leaders = filter({ ...node, input: rows.relation, items: [{ ...item, column: local }], leaders: true }, limits);
   return { ...rows, relation: project(leaders, passing(columnsOf(rows.relation))) };
-}
-
-/**
- * An aggregate over the whole of a large input needs no window.
- *
- *     x / sum(x) OVER ()  →  x / total FROM t, (SELECT sum(x) AS total FROM t)
- */
-async function withTotals(planner: Planner, node: Window, rows: Fragment): Promise<Fragment> {
-  const totals = node.items.filter((item) => partitionOf(item).length === 0);
-  const isTotal = ({ name, partitions, orders, frame, ignoreNulls }: WindowCall): boolean =>
-    AGGREGATES.has(name) && partitions.length + orders.length === 0 && !frame && !ignoreNulls;
-  if (totals.length === 0 || !totals.map(callOf).every(isTotal) || settle(planner, rows).spread === 'single')
-    return rows;
-  const items = totals.map((item) => {
-    const { name, args, distinct, filter, argOrders } = callOf(item);
-    return {
-      ...item,
-      value: {
-        kind: 'aggregate',
-        name: args.length > 0 ? name : 'count_star',
-        args,
-        distinct,
-        filter,
-        argOrders,
-      } as const,
-    };
-  });
-  const total = { kind: 'aggregate', input: node.input, keys: [], items } as const;
-  if (!(await combine(planner.database, total))) return rows;
-
-  const stored = await store(planner, rows);
-  if (isReduced(stored.relation) && fitsOneTask(planner.settings, stored)) return single(stored);
-  const { relation: right } = await copyable(planner, await distributeAggregate(planner, total, stored));
-  return { ...stored, relation: { kind: 'join', type: 'INNER', left: stored.relation, right, conditions: [] } };
 }

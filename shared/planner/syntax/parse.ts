@@ -1,5 +1,6 @@
 import type { Database } from '../../sql/database.ts';
 import { literal } from '../../sql/quote.ts';
+import { remembered } from '../remember.ts';
 import type { ColumnNode, ExpressionNode, QueryNode, SelectNode } from './tree.ts';
 import { mapExpressions } from './walk.ts';
 
@@ -28,15 +29,20 @@ export async function parseExpression(database: Database, sql: string): Promise<
   return (await parseSelect(database, `SELECT ${sql}`)).select_list[0] as ExpressionNode;
 }
 
+const knownTexts = remembered<string>();
+
 export async function print(database: Database, node: QueryNode): Promise<string> {
   const json = JSON.stringify({ error: false, statements: [{ node }] }).replace(/\{"\$number":"([^"]*)"\}/g, '$1');
-  const [row] = await database.rows<{ sql: string }>(`SELECT json_deserialize_sql(${literal(json)}) AS sql`);
-  return row?.sql ?? '';
+  return knownTexts(json, async () => {
+    const [row] = await database.rows<{ sql: string }>(`SELECT json_deserialize_sql(${literal(json)}) AS sql`);
+    return row?.sql ?? '';
+  });
 }
 
 /** The text by which DuckDB names a column that has no alias. */
 export async function printExpression(database: Database, node: ExpressionNode): Promise<string> {
-  const select = { ...EMPTY_SELECT, select_list: [{ ...node, alias: '' }] };
+  const unplaced = mapExpressions(node, (part) => ({ ...part, query_location: undefined }));
+  const select = { ...EMPTY_SELECT, select_list: [{ ...unplaced, alias: '' }] };
   return (await print(database, select)).slice('SELECT '.length);
 }
 

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { groupBy } from '../../../shared/base/collections.ts';
+import { groupBy, sum } from '../../../shared/base/collections.ts';
 import { reducerCount } from '../../../shared/exchange/bucket-count.ts';
 import { splitParts } from '../../../shared/exchange/cut-stage.ts';
 import { Database } from '../../../shared/sql/database.ts';
@@ -16,6 +16,8 @@ export class MemoryEngine {
   /** Stages use the same names for their views. */
   private readonly oneAtATime = pLimit(1);
   private written: string[] = [];
+  /** The most rows that one task has read since `clear`. */
+  largestTask = 0;
 
   private constructor(readonly database: Database) {}
 
@@ -49,6 +51,13 @@ export class MemoryEngine {
     const key = `stage_${this.made++}`;
     const names = columns.map(({ name }) => identifier(name));
     const tasks = sharesOf(inputs, settings).map((share, number) => {
+      this.largestTask = Math.max(
+        this.largestTask,
+        sum(
+          inputs.map(({ dataset }, i) => rowsIn(dataset, share[i])),
+          Number,
+        ),
+      );
       const views = inputs.map(
         ({ name, dataset }, i) => `CREATE OR REPLACE TEMP VIEW ${identifier(name)} AS ${select(dataset, share[i])}`,
       );
@@ -68,7 +77,7 @@ export class MemoryEngine {
     this.written.push(key);
     const parts = [...groupBy(counts, ({ part }) => part)].map(([number, buckets]) => {
       const rows = buckets.reduce((total, bucket) => total + bucket.rows, 0);
-      return { kind: 'stage', key, number, rows, bytes: rows * (names.length || 1) * 8, hottest: buckets[0] };
+      return { kind: 'stage', key, number, rows, bytes: rows * (names.length || 1) * 8, hottest: buckets[0], buckets };
     });
     return { columns, parts, buckets: partition?.buckets };
   }
@@ -77,6 +86,7 @@ export class MemoryEngine {
   async clear() {
     if (this.written.length > 0) await this.database.run(this.written.map((key) => `DROP TABLE ${key}`).join(';'));
     this.written = [];
+    this.largestTask = 0;
   }
 }
 
@@ -90,6 +100,11 @@ export function select({ columns, parts: all }, { parts = all, where = 'true' } 
     return `SELECT ${values(stored)} FROM ${key} WHERE ${key}.part IN (${own.map(({ number }) => number)}) AND ${where}`;
   });
   return selects.join(' UNION ALL ') || `SELECT ${values(() => 'NULL')} WHERE false`;
+}
+
+function rowsIn({ parts: all }, { parts = all, holds = (_bucket) => true }: any) {
+  const counts = parts.flatMap((part) => part.buckets ?? part);
+  return sum<any>(counts, ({ bucket, rows }) => (holds(bucket) ? rows : 0));
 }
 
 /** For each task, what it reads of each input. Every bucket of a divisible input is divided. */
@@ -108,9 +123,10 @@ function sharesOf(inputs, settings) {
   const divided = inputs.findIndex(({ divisible }) => divisible);
   return Array.from({ length: reducers }).flatMap((_, reducer) => {
     const where = `bucket * ${reducers} // ${buckets} = ${reducer}`;
-    const share = inputs.map(({ read }) => (read === 'bucket' ? { where } : {}));
+    const holds = (bucket) => Math.floor((bucket * reducers) / buckets) === reducer;
+    const share = inputs.map(({ read }) => (read === 'bucket' ? { where, holds } : {}));
     return divided < 0
       ? [share]
-      : [0, 1].map((half) => share.with(divided, { where: `${where} AND rowid % 2 = ${half}` }));
+      : [0, 1].map((half) => share.with(divided, { holds, where: `${where} AND rowid % 2 = ${half}` }));
   });
 }

@@ -7,6 +7,8 @@ type Kind = 'number' | 'text' | 'day';
 interface Column {
   sql: string;
   kind: Kind;
+  /** With its table's name. */
+  qualified?: string;
 }
 interface Table {
   sql: string;
@@ -21,9 +23,14 @@ const TYPES = {
   day: ['DATE', 'TIMESTAMP'],
 };
 
+/** In a subquery, a bare name would mean the subquery's own column of that name, which may be of another kind. */
+const seenFromInside = (columns: Column[]): Column[] =>
+  columns.map(({ sql, qualified = sql, kind }) => ({ sql: qualified, kind }));
+
 export class RandomSql {
   private tables: Table[] = [];
   private aliases = 0;
+  private numbersRows = false;
 
   constructor(private state: number) {}
 
@@ -39,6 +46,7 @@ export class RandomSql {
 
   query(): { sql: string; ordered: boolean } {
     const base = this.tables;
+    this.numbersRows = false;
     const ctes = this.times(this.pick([0, 0, 1, 2]), (n) => {
       const { sql, ...shape } = this.relation(1, []);
       this.tables = [...this.tables, { ...shape, sql: `w${n}` }, { ...shape, sql: `w${n}` }];
@@ -166,7 +174,11 @@ export class RandomSql {
     const table = nested ? this.relation(depth - 1, outer) : this.pick(this.tables);
     const alias = `s${this.aliases++}`;
     const prefix = bare && this.chance(0.4) ? '' : `${alias}.`;
-    const columns = table.names.map((name, index) => ({ sql: prefix + name, kind: table.kinds[index]! }));
+    const columns = table.names.map((name, index) => ({
+      sql: prefix + name,
+      qualified: `${alias}.${name}`,
+      kind: table.kinds[index]!,
+    }));
     return { sql: `${nested ? `(${table.sql})` : table.sql} AS ${alias}`, columns };
   }
 
@@ -185,7 +197,7 @@ export class RandomSql {
     const comparison = this.pick(['=', '<>', '<', '<=', '>', '>=']);
     const not = this.pick(['', 'NOT ']);
     if (depth > 0 && this.chance(0.6)) {
-      const inner = (): string => this.relation(depth - 1, this.chance(0.6) ? columns : [], [kind]).sql;
+      const inner = (): string => this.relation(depth - 1, this.chance(0.6) ? seenFromInside(columns) : [], [kind]).sql;
       return this.pick([
         () => `${not}EXISTS (${inner()})`,
         () => `${value()} ${not}IN (${inner()})`,
@@ -212,7 +224,7 @@ export class RandomSql {
 
   private scalar(outer: Column[], kind: Kind, depth: number): string {
     const { sql, columns } = this.from(depth - 1, []);
-    const where = this.chance(0.7) ? ` WHERE ${this.link(columns, outer)}` : '';
+    const where = this.chance(0.7) ? ` WHERE ${this.link(columns, seenFromInside(outer))}` : '';
     const value = this.column(columns, kind);
     if (this.chance(0.2)) return `(SELECT ${value} FROM ${sql}${where} ORDER BY 1${this.direction()} LIMIT 1)`;
     return `(SELECT ${this.aggregate(columns, kind)} FROM ${sql}${where})`;
@@ -242,6 +254,8 @@ export class RandomSql {
   private aggregate(columns: Column[], kind: Kind): string {
     const value = this.value(columns, kind, 0);
     const any = this.pick(columns).sql;
+    const distinct = this.pick(['', '', 'DISTINCT ']);
+    if (kind === 'text' && this.chance(0.05)) return `histogram(${value})::VARCHAR`;
     const filter = this.chance(0.15) ? ` FILTER (${this.condition(columns, 0)})` : '';
     const own = {
       number: [
@@ -251,8 +265,18 @@ export class RandomSql {
         `sum(${value})`,
         `sum(DISTINCT ${value})`,
         `median(${value}::DOUBLE)`,
+        this.pick([
+          `quantile_cont(${distinct}${value}::DOUBLE, ${this.pick(['0.25', '-0.75', '1'])})`,
+          `quantile_disc(${distinct}${value}, ${this.pick(['0.1', '0.9', '-0.5', '0'])})`,
+          `mad(${value}::DOUBLE)`,
+          `approx_count_distinct(${any})`,
+        ]),
       ],
-      text: [`string_agg(${value}, '' ORDER BY ${value} || '')`, `arg_max(${value}, ${value} || '')`],
+      text: [
+        `string_agg(${value}, '' ORDER BY ${value} || '')`,
+        `arg_max(${value}, ${value} || '')`,
+        this.pick([`median(${distinct}${value})`, `mode() WITHIN GROUP (ORDER BY ${value} || '')`]),
+      ],
       day: [`quantile_disc(${value}, 0.5)`],
     };
     // Rounded off centre, so that the last digit of a quotient decides nothing.
@@ -262,19 +286,54 @@ export class RandomSql {
   }
 
   private window(columns: Column[], kind: Kind): string {
-    const order = `ORDER BY (${this.pick(columns).sql})${this.direction()}`;
+    const key = this.pick(columns);
+    const order = `ORDER BY (${key.sql})${this.direction()}`;
     const value = this.column(columns, kind);
+    const over = (rest: string): string => `OVER (${this.partition(columns)} ${rest})`;
+    const filter = this.chance(0.15) ? `FILTER (${this.condition(columns, 0)})` : '';
     const calls =
       kind === 'number'
-        ? ['count(*)', `sum(${value})`, `count(DISTINCT ${value})`]
+        ? ['count(*)', `sum(${value})`, `count(DISTINCT ${value})`, `max(${value})`, `median(${value}::DOUBLE)`]
         : [`min(${value})`, `max(${value})`];
+    if (this.chance(0.35)) {
+      // Rows that tie on every column are alike, so their order decides nothing, unless two windows number them.
+      const total = `ORDER BY ${columns.map(({ sql }) => `(${sql})${this.direction()}`)}`;
+      const nulls = this.pick(['', '', ' IGNORE NULLS']);
+      const unnumbered = !this.numbersRows;
+      this.numbersRows = true;
+      if (unnumbered)
+        return this.pick([
+          () => `${this.pick(['lag', 'lead'])}(${value}, ${this.below(4)}${nulls}) ${over(total)}`,
+          () => `${this.pick(['first', 'last'])}_value(${value}${nulls}) ${over(`${total} ${this.frame('ROWS')}`)}`,
+          () => `${this.pick(calls)} ${filter} ${over(`${total} ${this.frame('ROWS')}`)}`,
+          ...(kind === 'number' ? [() => `${this.pick(['row_number()', 'ntile(3)'])} ${over(total)}`] : []),
+        ])();
+    }
     if (kind === 'number' && this.chance(0.3))
-      return `${this.pick(['rank', 'dense_rank'])}() OVER (${this.partition(columns)} ${order})`;
-    return `${this.pick(calls)} OVER (${this.partition(columns)} ${this.pick(['', order, `${order} GROUPS 1 PRECEDING`])})`;
+      return `${this.pick(['rank', 'dense_rank', 'percent_rank', 'cume_dist'])}() ${over(order)}`;
+    const frame = this.frame(key.kind === 'number' ? this.pick(['RANGE', 'GROUPS']) : 'GROUPS');
+    return `${this.pick(calls)} ${filter} ${over(this.pick(['', order, `${order} ${frame}`]))}`;
+  }
+
+  private frame(unit: string): string {
+    const bounds = [
+      'UNBOUNDED PRECEDING',
+      '3 PRECEDING',
+      '1 PRECEDING',
+      'CURRENT ROW',
+      '2 FOLLOWING',
+      'UNBOUNDED FOLLOWING',
+    ];
+    const start = this.below(5);
+    const end = Math.max(1, start + this.below(6 - start));
+    const exclude = this.chance(0.15)
+      ? ` EXCLUDE ${unit === 'ROWS' ? 'CURRENT ROW' : this.pick(['GROUP', 'TIES'])}`
+      : '';
+    return `${unit} BETWEEN ${bounds[start]} AND ${bounds[end]}${exclude}`;
   }
 
   private partition(columns: Column[]): string {
-    const keys = this.times(this.pick([0, 1, 1, 2]), () => this.value(columns, this.pick(columns).kind, 0));
+    const keys = this.times(this.pick([0, 0, 1, 2]), () => this.value(columns, this.pick(columns).kind, 0));
     return keys.length > 0 ? `PARTITION BY ${keys}` : '';
   }
 
