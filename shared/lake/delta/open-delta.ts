@@ -9,7 +9,7 @@ import { entriesOf, type ListedEntry } from '../file-list.ts';
 import { isFullPath, missing, TableFolder } from '../folder.ts';
 import type { ListedLake } from '../lake-format.ts';
 import { LAKE_VERSION } from '../lake-task.ts';
-import { readMetadataFiles } from '../read-metadata.ts';
+import { readMetadataFiles } from '../run-probes.ts';
 import type { LakeFile, Snapshot } from '../snapshot.ts';
 import { type LogFile, logSegment } from './log-segment.ts';
 import type { Change, LogContents, LogTask } from './log-task.ts';

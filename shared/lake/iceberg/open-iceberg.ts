@@ -6,7 +6,7 @@ import { entriesOf } from '../file-list.ts';
 import { TableFolder, withoutScheme } from '../folder.ts';
 import type { ListedLake } from '../lake-format.ts';
 import { LAKE_VERSION } from '../lake-task.ts';
-import { readMetadataFiles } from '../read-metadata.ts';
+import { readMetadataFiles } from '../run-probes.ts';
 import type { LakeFile, Snapshot } from '../snapshot.ts';
 import { currentMetadata } from './current-metadata.ts';
 import type { Manifest, ManifestEntry, ManifestListTask, ManifestsTask } from './manifest-tasks.ts';

@@ -6,6 +6,7 @@ import type { Problem } from '../../input/plan/problems.ts';
 import type { RunContext } from '../../tasks/task.ts';
 import { together } from '../../tasks/together.ts';
 import { LAKE_VERSION } from '../lake-task.ts';
+import { runProbes } from '../run-probes.ts';
 import { type Field, sqlType } from '../schema.ts';
 import type { Delete, LakeFile } from '../snapshot.ts';
 import type { IndexTask } from './index-task.ts';
@@ -79,21 +80,23 @@ function inBatches(files: readonly LakeFile[]): LakeFile[][] {
 async function index(
   { table, fields, needsIds }: LakeRead,
   files: readonly LakeFile[],
-  { tasks, settings }: RunContext,
+  context: RunContext,
 ): Promise<Sliced[]> {
-  if (files.length === 0) return [];
-  const batches = inBatches(files);
+  const areFew = files.length <= FILES_IN_BATCH;
+  const batches = areFew ? files.map((file) => [file]) : inBatches(files);
   const task = {
     kind: 'lake-index',
     role: 'probe',
     version: LAKE_VERSION,
     fields,
     needsIds,
-    splitSize: settings.splitSize,
+    splitSize: context.settings.splitSize,
   } as const;
-  const indexes = await tasks.run(
+  const indexes = await runProbes(
     `index ${table}`,
     batches.map((batch): IndexTask => ({ ...task, sources: batch.map(({ source }) => source) })),
+    areFew,
+    context,
   );
   return indexes.flatMap(({ schemas, files: indexed }, batch) =>
     indexed.flatMap(({ schema, slices }, at) => {
