@@ -84,7 +84,7 @@ async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncIterable<string[]> 
 async function asJsonLines(source: StoredObject, context: TaskContext): Promise<string> {
   const { scratch: folder, resources } = context;
   const [path, json] = [await wholeFile(source, context), join(folder, 'checkpoint.json')];
-  await withDatabase({ folder, files: [path], memoryBytes: resources.memoryBytes }, async (database) => {
+  await withDatabase({ folder, memoryBytes: resources.memoryBytes }, async (database) => {
     const rows = `read_parquet(${literal(path)}, hive_partitioning = false)`;
     const namesIn = async (query: string): Promise<string[]> =>
       (await database.describe(query)).map(({ name }) => name);

@@ -31,7 +31,7 @@ export async function indexFiles(task: IndexTask, { stores, scratch }: TaskConte
   const paths = await together(
     sources.map((source) => reading(source.key, () => localFile(stores.input, source, scratch))),
   );
-  return withDatabase({ files: paths }, async (database) => {
+  return withDatabase({ folder: scratch }, async (database) => {
     const stored = new StoredSchemas(database, needsIds);
     const seen: (readonly StoredField[])[] = [];
     const wantedOf = (all: readonly StoredField[]): StoredField[] =>

@@ -45,8 +45,7 @@ export async function loadPieces(task: LoadTask, context: TaskContext): Promise<
     ),
     together(task.deletes.map((one) => limit(fetchDelete, one, context))),
   ]);
-  const all = [...paths, ...deletes.flatMap((one) => ('path' in one ? one.path : []))];
-  const files = all.filter((path) => !path.startsWith(folder));
+  const files = paths.filter((path) => !path.startsWith(folder));
   return withDatabase({ folder, files, memoryBytes: resources.memoryBytes }, async (database) => {
     const schemas = new StoredSchemas(database, task.needsIds);
     const deleted = await DeletedRows.load(database, schemas, deletes);
@@ -82,7 +81,7 @@ async function fetchPiece({ source, rows }: Piece, task: LoadTask, context: Task
   if (source.size <= WHOLE_FILE_BYTES) return wholeFile(source, context);
   const { stores, scratch } = context;
   const footer = await localFile(stores.input, source, scratch);
-  const stored = await withDatabase({ files: [footer] }, (database) =>
+  const stored = await withDatabase({ folder: scratch }, (database) =>
     new StoredSchemas(database, task.needsIds).of(footer),
   );
   const fields = [...task.fields, ...task.deletes.flatMap((one) => (one.kind === 'equality' ? one.keys : []))];
