@@ -6,6 +6,7 @@ import { count } from '../cli/options.ts';
 import { PACKAGE_ROOT } from '../shared/base/own-files.ts';
 import { HOME } from './folders.ts';
 import { emulator } from './measures/emulator.ts';
+import { everyday, otherEvents } from './measures/everyday.ts';
 import { experiments } from './measures/experiments.ts';
 import { manyTasks } from './measures/many-tasks.ts';
 import { memory } from './measures/memory.ts';
@@ -18,6 +19,8 @@ import { stopSpark } from './systems/spark.ts';
 import type { Measure, Sizes } from './trial.ts';
 
 const MEASURES: Readonly<Record<string, Measure>> = {
+  everyday,
+  'other-events': otherEvents,
   'one-job': oneJob,
   'all-jobs': allJobs,
   refresh,
@@ -35,6 +38,8 @@ const MEASURES: Readonly<Record<string, Measure>> = {
 const FULL: Sizes = {
   flights: 24,
   series: [1, 10, 24, 96],
+  eventDays: 24,
+  smallFiles: 10_000,
   tpch: 1,
   orders: 14_300_000,
   employees: 5_000_000,
@@ -44,6 +49,8 @@ const FULL: Sizes = {
 const SMALL: Sizes = {
   flights: 1,
   series: [1, 2],
+  eventDays: 1,
+  smallFiles: 200,
   tpch: 0.02,
   orders: 200_000,
   employees: 50_000,
@@ -61,7 +68,7 @@ interface Options {
 
 program
   .name('npm run bench --')
-  .description('Measures Pintail beside DuckDB and Spark, then rewrites the figures in the docs.')
+  .description('Measures Pintail beside other engines, then rewrites the figures in the docs.')
   .addArgument(
     new Argument('[measures...]', 'default: all but experiments; "pages" measures nothing').choices([
       ...Object.keys(MEASURES),
@@ -102,6 +109,7 @@ async function measure(name: string, results: Results, options: Options, save: (
       if (options.resume && cell.samples.length > round) continue;
       const sample = await trial.run();
       cell.samples.splice(round, Infinity, sample);
+      cell.date = new Date().toISOString().slice(0, 10);
       if (round === 0) cell.plan = await trial.plan?.();
       console.log(`${name}, ${trial.subject}, ${trial.system}: ${sample.seconds.toFixed(2)} s`);
       await save();

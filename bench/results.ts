@@ -5,6 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { version as duckdbVersion } from '@duckdb/node-api';
 import { GB } from '../shared/base/sizes.ts';
 import { REFERENCE } from './folders.ts';
+import { FRAME_VERSIONS } from './systems/frames.ts';
 import { SPARK_VERSION } from './systems/spark.ts';
 import type { Sizes } from './trial.ts';
 import type { Sample } from './workload.ts';
@@ -12,13 +13,14 @@ import type { Sample } from './workload.ts';
 export interface Results {
   /** Figures are comparable only while this stays the same. */
   readonly setup: ReturnType<typeof setupOf>;
-  date: string;
   /** By measure, subject and system. */
   readonly cells: Record<string, Record<string, Record<string, Cell>>>;
 }
 
 export interface Cell {
   readonly samples: Sample[];
+  /** Of its last run. */
+  date?: string;
   plan?: string[];
 }
 
@@ -31,6 +33,7 @@ function setupOf(sizes: Sizes) {
     node: process.versions.node,
     duckdb: duckdbVersion().replace(/^v/, ''),
     spark: SPARK_VERSION,
+    ...FRAME_VERSIONS,
     input: REFERENCE ? 'reference' : 'sample',
     sizes,
   };
@@ -45,7 +48,7 @@ export async function openResults(file: string, sizes: Sizes): Promise<Results> 
   const setup = setupOf(sizes);
   const before = existsSync(file) ? await readResults(file) : undefined;
   const cells = before && isDeepStrictEqual(before.setup, setup) ? before.cells : {};
-  return { setup, date: new Date().toISOString().slice(0, 10), cells };
+  return { setup, cells };
 }
 
 export async function saveResults(file: string, results: Results): Promise<void> {

@@ -19,6 +19,9 @@ export interface Sizes {
   /** Files of flights: the main size, and the series. */
   readonly flights: number;
   readonly series: readonly number[];
+  /** Days of events, a file each, and how many small files of them. */
+  readonly eventDays: number;
+  readonly smallFiles: number;
   readonly tpch: number;
   readonly orders: number;
   readonly employees: number;
@@ -47,4 +50,17 @@ export async function runChecked(
 export async function expectedAnswer(workload: Workload, job: string): Promise<string> {
   const name = `answers/${workload.name}/${job}`;
   return join(await generated(name, async (out) => void (await duckdb()(workload, [job], out))), `${job}.parquet`);
+}
+
+export function trials(
+  subject: string,
+  systems: Record<string, System>,
+  workload: Workload,
+  jobs: readonly string[],
+): Trial[] {
+  return Object.entries(systems).map(([system, run]) => ({
+    subject,
+    system,
+    run: () => runChecked(run, workload, jobs),
+  }));
 }

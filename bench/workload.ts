@@ -11,8 +11,10 @@ export interface Workload {
 /** What a peer's user would declare of a table. Its SQL must suit both DuckDB and Spark. */
 export interface PeerTable {
   readonly name: string;
-  /** For CSV with a header, each column's type. Absent for Parquet. */
+  /** For CSV with a header, each column's type. */
   readonly csv?: Readonly<Record<string, string>>;
+  /** For text whose types each system is to find by itself. With neither this nor `csv`, the files are Parquet. */
+  readonly inferred?: 'csv' | 'json';
   /** Turns the files' columns into those that the queries use. */
   readonly select?: string;
 }

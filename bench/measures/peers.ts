@@ -7,8 +7,8 @@ import { lineItemCsv, TPCH_QUERIES, tpch } from '../inputs/tpch.ts';
 import { duckdb } from '../systems/duckdb.ts';
 import { pintail } from '../systems/pintail.ts';
 import { spark } from '../systems/spark.ts';
-import { type Measure, runChecked, type Trial } from '../trial.ts';
-import type { System, Workload } from '../workload.ts';
+import { type Measure, runChecked, type Trial, trials } from '../trial.ts';
+import type { System } from '../workload.ts';
 
 const SYSTEMS = { Pintail: pintail(), DuckDB: duckdb(), Spark: spark() };
 
@@ -86,16 +86,3 @@ export const refresh: Measure = async (sizes) => {
   });
   return [trial('together', combining), trial('route-carriers', ['route-carriers'])];
 };
-
-function trials(
-  subject: string,
-  systems: Record<string, System>,
-  workload: Workload,
-  jobs: readonly string[],
-): Trial[] {
-  return Object.entries(systems).map(([system, run]) => ({
-    subject,
-    system,
-    run: () => runChecked(run, workload, jobs),
-  }));
-}

@@ -1,5 +1,7 @@
+import { sum } from '../../shared/base/collections.ts';
 import { formatSize } from '../../shared/base/sizes.ts';
 import { formatDollars } from '../../shared/tasks/cost/format-dollars.ts';
+import { FILLING_CACHE } from '../measures/everyday.ts';
 import type { Results } from '../results.ts';
 import { Figures } from './figures.ts';
 import { code, fixed, megabytes, millions, percent, seconds, table, times } from './markdown.ts';
@@ -9,12 +11,14 @@ const SYSTEMS = ['Pintail', 'DuckDB', 'Spark'];
 /** The table of each measure, by its name. */
 export function details(results: Results): Record<string, string> {
   const tables: Record<string, (figures: Figures) => string> = {
+    everyday,
+    'other-events': besideDuckDb,
     'one-job': sideBySide,
     'all-jobs': allJobs,
     tpch: sideBySide,
     refresh,
     emulator,
-    'other-csv': otherCsv,
+    'other-csv': besideDuckDb,
     series,
     memory,
     skew,
@@ -30,13 +34,33 @@ export function details(results: Results): Record<string, string> {
 }
 
 export function setup(results: Results): string {
-  const { processor, cores, memoryGb, system, node, duckdb, spark, input } = results.setup;
+  const { processor, cores, memoryGb, system, node, duckdb, spark, polars, datafusion, input } = results.setup;
   const flights =
     input === 'reference'
       ? 'the US flights of January to April 2008, a month in each file'
       : 'the nycflights13 sample, once in each file';
   const startUp = seconds(new Figures(results, 'all-jobs').median('all', 'Spark', 'startUpSeconds'));
-  return `Measured on ${results.date}, on ${cores} cores of ${processor} with ${memoryGb} GB of memory (${system}), with Node ${node}, DuckDB ${duckdb} and Spark ${spark}. The flights are ${flights}, repeated under other leap years. Spark's start-up, which no figure includes, took ${startUp}.`;
+  return `Measured on ${cores} cores of ${processor} with ${memoryGb} GB of memory (${system}), with Node ${node}, DuckDB ${duckdb}, Polars ${polars}, DataFusion ${datafusion} and Spark ${spark}. The flights are ${flights}, repeated under other leap years. Spark's start-up, which no figure includes, took ${startUp}.`;
+}
+
+function everyday(figures: Figures): string {
+  const systems = ['Pintail', FILLING_CACHE, 'DuckDB', 'Polars', 'DataFusion'];
+  const row = (name: string, subjects: string[]): string[] => {
+    const of = (system: string): number => figures.geometricMean(system, subjects);
+    const fastest = (subject: string): number =>
+      Math.min(...systems.slice(2).map((system) => figures.median(subject, system)));
+    const fastestMean = Math.exp(sum(subjects, (subject) => Math.log(fastest(subject))) / subjects.length);
+    return [
+      name,
+      ...systems.map(of).map(seconds),
+      times(of('Pintail') / of('DuckDB')),
+      times(of('Pintail') / fastestMean),
+    ];
+  };
+  return table(
+    ['', ...systems, '÷ DuckDB', '÷ the fastest peer'],
+    [...figures.subjects.map((subject) => row(subject, [subject])), row('**Geometric mean**', figures.subjects)],
+  );
 }
 
 function sideBySide(figures: Figures): string {
@@ -106,7 +130,7 @@ function emulator(figures: Figures): string {
   );
 }
 
-function otherCsv(figures: Figures): string {
+function besideDuckDb(figures: Figures): string {
   const names: Record<string, string> = {
     quoted: '`route-carriers`, with quotes around the text fields',
     lineitem: "TPC-H's `q01`, with `lineitem` as one CSV file",

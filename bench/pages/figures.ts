@@ -1,4 +1,4 @@
-import { sum } from '../../shared/base/collections.ts';
+import { groupBy, sum } from '../../shared/base/collections.ts';
 import type { Cell, Results } from '../results.ts';
 
 /** One measure's results. A figure that was not measured is NaN, and so is whatever is computed from it. */
@@ -32,17 +32,17 @@ export class Figures {
     return this.subjects.length > 0 ? sum(this.subjects, (subject) => this.median(subject, system)) : Number.NaN;
   }
 
-  /** Says how many runs each median is of. */
+  /** Says when it was measured, and how many runs each median is of. */
   get runs(): string {
     const cells = this.subjects.flatMap((subject) => this.cellsOf(subject));
-    const systems = [...new Set(cells.map(([system]) => system))];
-    const countOf = (some: typeof cells): string => {
-      const counts = some.map(([, { samples }]) => samples.length);
-      return [...new Set([Math.min(...counts), Math.max(...counts)])].join(' to ');
-    };
     if (cells.length === 0) return 'Not measured.';
-    if (!countOf(cells).includes('to')) return `Runs for each median: ${countOf(cells)}.`;
-    const each = systems.map((name) => `${name} ${countOf(cells.filter(([system]) => system === name))}`);
-    return `Runs for each median: ${each.join(', ')}.`;
+    const bySystem = [...groupBy(cells, ([system]) => system)].map(([system, own]) => {
+      const least = Math.min(...own.map(([, { samples }]) => samples.length));
+      const date = own.map(([, cell]) => cell.date).sort()[0];
+      return { system, how: `${least > 1 ? `median of ${least} runs` : 'one run'}, on ${date}` };
+    });
+    const ways = [...groupBy(bySystem, ({ how }) => how)];
+    const named = ways.map(([how, some]) => `${some.map(({ system }) => system).join(', ')}: ${how}`);
+    return ways.length > 1 ? `${named.join('. ')}.` : `Each figure: ${ways[0]?.[0]}.`;
   }
 }

@@ -6,9 +6,9 @@ import { barChart } from './charts.ts';
 import { details, setup } from './details.ts';
 import { experiments } from './experiments.ts';
 import { Figures } from './figures.ts';
+import { headline } from './headline.ts';
 import { fill } from './markdown.ts';
 import { prices, projection } from './projection.ts';
-import { headline, targets } from './targets.ts';
 
 /** Writes the pages under `root`, with their words as they are and their figures and charts made anew. */
 export async function writePages(results: Results, root: string): Promise<void> {
@@ -16,7 +16,6 @@ export async function writePages(results: Results, root: string): Promise<void> 
   const pages = {
     'docs/performance.md': {
       setup: setup(results),
-      targets: targets(results),
       ...details(results),
       ...experiments(tried),
     },

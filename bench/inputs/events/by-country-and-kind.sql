@@ -1,0 +1,3 @@
+SELECT country, kind, count(*) AS visits, sum(amount) AS takings
+FROM events
+GROUP BY country, kind
