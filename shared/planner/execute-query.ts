@@ -61,7 +61,15 @@ async function answer(
   const query = await checkQuery(database, parsed, schemas);
   const logical = await logicalPlan(database, query, { optimize: settings.optimize, totalOrder, instant });
   const salt = query.volatile.length > 0 ? options.salt : undefined;
-  const planner = newPlanner(logical, { database, settings, tables, runStage, totalOrder, salt });
+  const planner = newPlanner(logical, {
+    database,
+    settings,
+    tables,
+    runStage,
+    totalOrder,
+    salt,
+    labels: logical.labels,
+  });
   const read = await run(planner, await planner.distribute(logical.root));
   return { read, result: { columns: query.columns, parts: read.dataset.parts } };
 }

@@ -1,7 +1,7 @@
 import { UsageError } from '../base/errors.ts';
 import type { Database } from '../sql/database.ts';
 import { ColumnMaker } from './algebra/columns.ts';
-import type { LogicalPlan, Relation } from './algebra/nodes.ts';
+import type { Label, LogicalPlan, Relation } from './algebra/nodes.ts';
 import { columnsOf } from './algebra/relation.ts';
 import { toSql } from './algebra/to-sql.ts';
 import { castable } from './algebra/types.ts';
@@ -25,26 +25,33 @@ export interface PlanOptions {
   readonly instant: string;
 }
 
+export interface LabelledPlan extends LogicalPlan {
+  readonly labels: ReadonlyMap<string, Label>;
+}
+
 /** The query as operators, rewritten to move few rows. Whatever goes amiss, the plan is the query's own text. */
-export async function logicalPlan(database: Database, query: CheckedQuery, options: PlanOptions): Promise<LogicalPlan> {
+export async function logicalPlan(
+  database: Database,
+  query: CheckedQuery,
+  options: PlanOptions,
+): Promise<LabelledPlan> {
   try {
     return await rewritten(database, query, options);
   } catch (error) {
     const reason = reasonOf(error);
     if (!reason) throw error;
     const text = options.totalOrder ? await totallyOrdered(database, query) : statementOf(query);
-    const { relation } = await bindOpaque(query.tree, text, reason, newScope(database, query.schemas)).catch(
-      (second) => {
-        throw reasonOf(second)
-          ? new UsageError(`${query.source.file}: The query cannot be run, because of ${reason}.`)
-          : second;
-      },
-    );
-    return pruneColumns({ root: relation, shared: new Map() });
+    const scope = newScope(database, query.schemas);
+    const { relation } = await bindOpaque(query.tree, text, reason, scope).catch((second) => {
+      throw reasonOf(second)
+        ? new UsageError(`${query.source.file}: The query cannot be run, because of ${reason}.`)
+        : second;
+    });
+    return { ...pruneColumns({ root: relation, shared: new Map() }), labels: scope.columns.labels };
   }
 }
 
-async function rewritten(database: Database, query: CheckedQuery, options: PlanOptions): Promise<LogicalPlan> {
+async function rewritten(database: Database, query: CheckedQuery, options: PlanOptions): Promise<LabelledPlan> {
   checkCollations(query.tree);
   const columnNames = query.tables
     .flatMap((table) => query.schemas.get(table) ?? [])
@@ -67,7 +74,7 @@ async function rewritten(database: Database, query: CheckedQuery, options: PlanO
   if (types.join() !== expected.join() || columnsOf(plan.root).length !== expected.length) {
     throw new Unsupported('a construct whose types changed when it was rewritten');
   }
-  return plan;
+  return { ...plan, labels: scope.columns.labels };
 }
 
 function newScope(database: Database, schemas: Schemas): Scope {

@@ -12,7 +12,12 @@ export interface PlannedStage {
   readonly label: string;
   /** Map tasks read a split each, reducers a group of buckets, and a single task everything. */
   readonly role: 'map' | 'reduce' | 'single';
+  /** With the query's own names for the columns. */
   readonly sql: string;
+  /** What drops rows here, earlier than the query has it. */
+  readonly pushedDown?: readonly string[];
+  /** What each task aggregates before its rows are exchanged. */
+  readonly combined?: readonly string[];
   readonly inputs: readonly PlannedInput[];
   /** How the output is cut up for the stage that reads it. */
   readonly exchange?: { readonly kind: 'hash' | 'range'; readonly keys: readonly string[]; readonly buckets: number };
@@ -29,6 +34,8 @@ export interface PlannedInput {
   readonly read: 'split' | 'bucket' | 'whole';
   /** Either a table or some stages. */
   readonly table?: string;
+  /** Those that are read of a table. */
+  readonly columns?: readonly string[];
   readonly stages: readonly number[];
   readonly parts: number;
   /** Parts of a table that no wanted row can be in. */

@@ -19,7 +19,7 @@ const REPLAYS = {
 /** For the files named `spread-*`, whose table has 240 rows. */
 const MOST_ROWS_OF_A_TASK = 190;
 
-// UPDATE_CORPUS=1 rewrites the plans, and takes the answers from one DuckDB.
+// UPDATE_CORPUS=1 rewrites the plans, takes the answers from one DuckDB, and leaves out the replays.
 const updating = Boolean(process.env.UPDATE_CORPUS);
 const tables = new Map();
 let engine: MemoryEngine;
@@ -64,7 +64,7 @@ describe.each(readCorpus())('$file', (corpus) => {
     expect(alone, 'one DuckDB').toBe(example.answer);
     expect(recorded.answer).toBe(example.answer);
     expect(recorded.plan).toBe(example.plan);
-    for (const [name, settings] of Object.entries(REPLAYS)) {
+    for (const [name, settings] of Object.entries(updating ? {} : REPLAYS)) {
       expect((await run(settings)).answer, name).toBe(example.answer);
     }
   });

@@ -122,10 +122,15 @@ test.each([
 });
 
 describe('over a table of 100 GB', () => {
-  const estimated = (sql) => {
+  const estimated = (sql, more = {}) => {
     const parts = Array.from({ length: 1600 }, () => ({ kind: 'table', rows: 2e6, bytes: (100 * GB) / 1600 }));
     const large = new Map([...tables, ['sales', { ...tables.get('sales'), parts }]]);
-    return execute(sql, { tables: large, database, settings: { broadcastLimit: MB }, runner: estimatingRunner });
+    return execute(sql, {
+      tables: large,
+      database,
+      settings: { broadcastLimit: MB, ...more },
+      runner: estimatingRunner,
+    });
   };
 
   test('a gather is refused with its reason', async () => {
@@ -143,10 +148,31 @@ describe('over a table of 100 GB', () => {
     expect(JSON.parse(JSON.stringify(plan))).toEqual(plan);
     const text = renderPlan(plan);
     expect(text).toMatch(/^Stage 2: .*\n(.*\n)*.*└─ Stage 1: join sales \+ regions \(map tasks\)/);
-    expect(text).toContain('exchange: hash on "name"');
+    expect(text).toContain('exchange: hash on name');
     expect(text).toContain('broadcast join, sales INNER JOIN regions: regions is copied to every task (4 rows, 64 B)');
-    expect(text).toContain('GROUP BY "name"');
+    expect(text).toContain('GROUP BY name');
     expect(text).toMatch(/No gather\.$/);
+  });
+
+  const BUYERS = `WITH big AS (FROM sales WHERE amount > 5)
+    SELECT c.name, count(DISTINCT customer_id) AS "Buyers", avg(quantity)
+    FROM big JOIN customers AS c ON c.id = big.id GROUP BY ALL ORDER BY 2 LIMIT 3`;
+
+  test("explain uses the query's own names, with a table's where two are alike", async () => {
+    const text = renderPlan((await estimated(BUYERS)).plan);
+    expect(text).not.toMatch(/[a-z]_\d|\.of\d|\.\d"/);
+    expect(text).toContain('(c.id = big.id)');
+    expect(text).toContain('ORDER BY Buyers');
+  });
+
+  test('its summary says what the optimiser pushed down and combined', async () => {
+    const summary = async (optimize) =>
+      renderPlan((await estimated(BUYERS, { optimize })).plan)
+        .split('\n\n')
+        .at(-1);
+    expect(await summary(true)).toContain('Pushed down: (amount > 5), to the read of sales');
+    expect(await summary(true)).toMatch(/Combined in each task: Buyers, "avg\(quantity\)", by name/);
+    expect(await summary(false)).toContain('Nothing is pushed down.\nNothing is combined.');
   });
 });
 

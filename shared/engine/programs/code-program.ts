@@ -120,7 +120,7 @@ function following(before: readonly PlannedStage[], { stages, gathers }: Plan): 
   return { stages: [...before, ...shifted], gathers };
 }
 
-function asTable({ columns, parts }: Dataset): Dataset {
+export function asTable({ columns, parts }: Dataset): Dataset {
   const select = Object.fromEntries(columns.map(({ name }, index) => [name, storedName(index)]));
   return {
     columns,

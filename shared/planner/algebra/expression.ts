@@ -52,6 +52,11 @@ export function masked(value: Expression, condition?: Expression): Expression {
   return condition ? sql`CASE WHEN ${condition} THEN ${value} END` : value;
 }
 
+/** The expressions with commas between them. */
+export function commaList(expressions: readonly Expression[]): Expression {
+  return listed('list', '', expressions, ', ', '');
+}
+
 export function ascending(value: Expression): Order {
   return { value, descending: false, nullsFirst: false };
 }

@@ -98,6 +98,19 @@ export interface LogicalPlan {
   readonly shared: ReadonlyMap<string, Relation>;
 }
 
+/** What the query calls a column: its name, or else the expression that gives it. */
+export interface Label {
+  readonly text: string;
+  readonly table?: string;
+}
+
+/** For `explain`: how an operator cuts down the rows before they are exchanged. */
+export interface Saving {
+  readonly kind: 'pushed down' | 'combined';
+  /** Words, with the query's own expressions among them. */
+  readonly what: Expression;
+}
+
 export interface Item<Value extends Expression = Expression> {
   readonly column: ColumnRef;
   readonly value: Value;
@@ -137,6 +150,8 @@ export interface StageRun {
   readonly relation: Relation;
   readonly exchange: PlannedStage['exchange'];
   readonly output: Dataset;
+  /** By the planner's name for the column. */
+  readonly labels: ReadonlyMap<string, Label>;
 }
 
 /** Rows from nothing: VALUES or a table function. */
@@ -148,6 +163,7 @@ export interface Generate {
 
 export interface Filter {
   readonly kind: 'filter';
+  readonly saving?: Saving;
   readonly input: Relation;
   readonly conditions: readonly Expression[];
 }
@@ -168,6 +184,7 @@ export interface InnerJoin {
 /** A right join is a left join turned round. The right side of a lateral join reads the left side's columns. */
 export interface Join {
   readonly kind: 'join';
+  readonly saving?: Saving;
   readonly type: 'INNER' | 'LEFT' | 'FULL' | 'SEMI' | 'ANTI';
   readonly asof?: boolean;
   readonly left: Relation;
@@ -187,6 +204,7 @@ export interface Apply extends Omit<Subquery, 'kind'> {
 /** Gives the keys, then the items. With no items it is DISTINCT. */
 export interface Aggregate {
   readonly kind: 'aggregate';
+  readonly saving?: Saving;
   readonly input: Relation;
   readonly keys: readonly ColumnRef[];
   /** Set for ROLLUP, CUBE and GROUPING SETS. */
@@ -197,6 +215,7 @@ export interface Aggregate {
 /** Adds the items to each row. */
 export interface Window {
   readonly kind: 'window';
+  readonly saving?: Saving;
   readonly input: Relation;
   /** Set when only the first few rows of each partition are kept. */
   readonly leaders?: boolean;
@@ -206,6 +225,7 @@ export interface Window {
 /** ORDER BY, LIMIT or both. */
 export interface Sort {
   readonly kind: 'sort';
+  readonly saving?: Saving;
   readonly input: Relation;
   readonly orders: readonly Order[];
   readonly limit?: number;

@@ -1,4 +1,5 @@
 import { identifier } from '../../sql/quote.ts';
+import { constant } from './expression.ts';
 import type { Bound, Call, ColumnRef, Expression, Frame, Item, Order, Read, Relation, Subquery } from './nodes.ts';
 import { columnsOf, isPassed } from './relation.ts';
 
@@ -14,6 +15,19 @@ interface Clauses {
 /** A SELECT of the relation's columns. Each read is of the view that `viewOf` names. */
 export function toSql(relation: Relation, viewOf?: (read: Read) => string): string {
   return new Printer(viewOf).select(relation).join('\n');
+}
+
+/** The same for a reader, with `labelOf` giving the text for each column. Labels may repeat, so it is not for running. */
+export function labelledSql(
+  relation: Relation,
+  viewOf: (read: Read) => string,
+  labelOf: (name: string) => string,
+): string {
+  return new Printer(viewOf, labelOf).select(relation).join('\n');
+}
+
+export function labelledText(expression: Expression, labelOf: (name: string) => string): string {
+  return new Printer(undefined, labelOf).expression(expression);
 }
 
 /** Also the expression's identity: two that print alike are the same. */
@@ -35,12 +49,15 @@ export function nullOf({ name, type }: ColumnRef): string {
 }
 
 class Printer {
-  constructor(private readonly viewOf: (read: Read) => string = () => 'rows') {}
+  constructor(
+    private readonly viewOf: (read: Read) => string = () => 'rows',
+    private readonly labelOf?: (name: string) => string,
+  ) {}
 
   expression(expression: Expression): string {
     switch (expression.kind) {
       case 'column':
-        return identifier(expression.name);
+        return (this.labelOf ?? identifier)(expression.name);
       case 'form':
         return expression.args.reduce(
           (text, operand, index) => text + this.expression(operand) + expression.text[index + 1],
@@ -71,7 +88,7 @@ class Printer {
       case 'window':
         return this.block([...this.names(relation.input), ...this.items(relation.items)], relation.input);
       case 'apply': {
-        const value = wrap('', this.subquery(relation), ` AS ${identifier(relation.column.name)}`);
+        const value = wrap('', this.subquery(relation), ` AS ${this.expression(relation.column)}`);
         const head = `SELECT ${[...this.names(relation.input), ''].join(', ')}`;
         return [...wrap(head, value, ''), ...this.block([], relation.input).slice(1)];
       }
@@ -109,14 +126,15 @@ class Printer {
   /** FROM and WHERE clauses that expose at least the relation's columns. */
   private clauses(relation: Relation): Clauses {
     const table = (from: Lines, columns: readonly ColumnRef[]): Clauses => {
-      const alias = columns[0] ? ` AS ${identifier(`${columns[0].name}#`)}(${this.list(columns)})` : '';
+      const name = this.labelOf ? 'rows' : identifier(`${columns[0]?.name}#`);
+      const alias = columns.length > 0 ? ` AS ${name}(${this.list(columns)})` : '';
       return { from: wrap('', from, alias), where: [] };
     };
     switch (relation.kind) {
       case 'read': {
         const { columns, dataset } = relation;
         const sameNames = columns.every(({ name }, index) => name === dataset.columns[index]?.name);
-        return table([identifier(this.viewOf(relation))], sameNames ? [] : columns);
+        return table([identifier(this.viewOf(relation))], sameNames || this.labelOf ? [] : columns);
       }
       case 'generate':
         return table([this.expression(relation.from)], relation.columns);
@@ -172,6 +190,8 @@ class Printer {
   }
 
   private call({ name, args, distinct, argOrders, filter }: Call, options = ''): string {
+    if (this.labelOf && name === 'count_star')
+      return this.call({ name: 'count', args: [constant('*')], distinct, argOrders, filter });
     const inside = [`${distinct ? 'DISTINCT ' : ''}${this.list(args)}`, ...this.orderBy(argOrders)].join(' ');
     return `${name}(${inside}${options})${filter ? ` FILTER (${this.expression(filter)})` : ''}`;
   }
@@ -191,13 +211,15 @@ class Printer {
   }
 
   private items(items: readonly Item[]): string[] {
-    return items.map(
-      (item) => `${this.expression(item.value)}${isPassed(item) ? '' : ` AS ${identifier(item.column.name)}`}`,
-    );
+    return items.map(({ column, value }) => {
+      const [text, name] = [this.expression(value), this.expression(column)];
+      const isItsOwnLabel = this.labelOf && name.replaceAll('"', '') === text.replaceAll('"', '');
+      return isItsOwnLabel || isPassed({ column, value }) ? text : `${text} AS ${name}`;
+    });
   }
 
   private names(relation: Relation): string[] {
-    return columnsOf(relation).map(({ name }) => identifier(name));
+    return columnsOf(relation).map((column) => this.expression(column));
   }
 
   private list(expressions: readonly Expression[]): string {

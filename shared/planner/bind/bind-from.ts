@@ -14,7 +14,7 @@ import { bindSample } from './bind-sample.ts';
 import { type BoundQuery, type BoundSource, type Field, fieldNamed, resolveIn, type Scope, within } from './scope.ts';
 
 export async function bindFrom(node: TableNode, scope: Scope): Promise<BoundSource> {
-  const source = node.type === 'JOIN' ? await bindJoin(node, scope) : offer(await bindSource(node, scope), node);
+  const source = node.type === 'JOIN' ? await bindJoin(node, scope) : offer(await bindSource(node, scope), node, scope);
   return { ...source, relation: bindSample(source.relation, node.sample, scope.columns) };
 }
 
@@ -49,8 +49,9 @@ async function generate(from: Expression, { columns }: Scope): Promise<BoundQuer
   return { relation: { kind: 'generate', from, columns: made }, names };
 }
 
-function offer({ relation, names }: BoundQuery, node: TableNode): BoundSource {
+function offer({ relation, names }: BoundQuery, node: TableNode, { columns }: Scope): BoundSource {
   const table = node.alias || defaultAlias(node);
+  for (const column of columnsOf(relation)) columns.place(column, table);
   const aliases = distinctNames(names.map((name, index) => node.column_name_alias?.[index] ?? name));
   return { relation, fields: columnsOf(relation).map((value, i) => ({ name: aliases[i] ?? '', table, value })) };
 }

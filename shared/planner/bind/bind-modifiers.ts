@@ -105,6 +105,7 @@ export async function finish(
   const items = fitted.map((value, index) => (isNew[index] ? made.shift() : { column: value, value }) as Item);
   const columns = items.map(({ column }) => column);
   const selected = columns.slice(0, outputs.length);
+  for (const [index, column] of selected.entries()) if (hints[index]) maker.alias(column, hints[index]);
   const columnOf = (value: Expression): ColumnRef => columns[positionOf(value)] as ColumnRef;
 
   const orders = modifiers.orders.map(({ collation, ...order }) => {

@@ -24,10 +24,10 @@ export async function bindSetOperation(node: SetOperationNode, scope: Scope, tot
   const columns = names.map((name, index) => scope.columns.make(name, types[index] ?? ''));
 
   const inputs = [left, right].map(({ relation }, side) => {
-    const items = columns.map(({ name, type }, index) => {
+    const items = columns.map((column, index) => {
       const own = aligned[side]?.[index];
-      const value = cast(own ?? constant('NULL'), type);
-      return { column: value === own ? own : scope.columns.make(name, type), value };
+      const value = cast(own ?? constant('NULL'), column.type);
+      return { column: value === own ? own : scope.columns.like(column), value };
     });
     return project(relation, items);
   });

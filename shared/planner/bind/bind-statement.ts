@@ -58,7 +58,7 @@ function withCte(scope: Scope, cte: CteNode): Scope {
     definition ??= define();
     const { relation, names, name } = await definition;
     if (!name) return { relation: scope.columns.copy(relation), names };
-    const items = columnsOf(relation).map((value) => ({ column: scope.columns.make(value.name, value.type), value }));
+    const items = columnsOf(relation).map((value) => ({ column: scope.columns.like(value), value }));
     return { relation: { kind: 'shared', name, items }, names };
   };
   return { ...scope, ctes: new Map([...scope.ctes, [cte.key.toLowerCase(), reference]]) };

@@ -6,6 +6,7 @@ import { columnsOf, passing, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { typesOf } from '../algebra/types.ts';
 import { decompose } from './decompose.ts';
+import { combinedIn } from './savings.ts';
 
 /** An aggregate in two halves, with an exchange to go between them. */
 export interface Combined {
@@ -27,7 +28,7 @@ export async function combine(database: Database, node: Aggregate): Promise<Comb
   const groupings = groupingsOf(node, 'set');
   const mergeKeys = [...node.keys, ...groupings.map(({ column }) => column)];
   return {
-    partial: { ...node, items: [...groupings, ...split.partials] },
+    partial: { ...node, saving: combinedIn(node), items: [...groupings, ...split.partials] },
     keys: mergeKeys,
     merge: (input) =>
       project({ kind: 'aggregate', input, keys: mergeKeys, items: split.merges }, passing(columnsOf(node))),

@@ -1,5 +1,6 @@
 import { together } from '../../tasks/together.ts';
 import { columnsIn } from '../algebra/dependence.ts';
+import { allOf, sql } from '../algebra/expression.ts';
 import type { LogicalPlan, Relation } from '../algebra/nodes.ts';
 import { ownExpressions, project } from '../algebra/relation.ts';
 import { distributeAggregate } from './aggregate.ts';
@@ -10,6 +11,7 @@ import { respelled } from './hashing.ts';
 import { distributeInnerJoin } from './inner-join.ts';
 import { distributeJoin } from './join.ts';
 import { distributeOpaque } from './opaque.ts';
+import { pushedDown } from './savings.ts';
 import { distributeScan } from './scan.ts';
 import { distributeSetOperation } from './set-operation.ts';
 import { distributeSort } from './sort.ts';
@@ -45,8 +47,12 @@ export function newPlanner({ shared }: LogicalPlan, context: Omit<Planner, 'dist
         const { relation: rows, spread } = await running;
         return { relation: project(rows, relation.items), spread: spread === 'single' ? spread : 'anyhow' };
       }
-      case 'filter':
-        return over(relation, await distribute(relation.input, { ...hints, conditions: relation.conditions }));
+      case 'filter': {
+        const { input, conditions } = relation;
+        const isPushed = context.settings.optimize && input.kind === 'scan';
+        const saving = isPushed ? pushedDown(sql`${allOf(conditions)}, to the read of ${input.table}`) : undefined;
+        return over({ ...relation, saving }, await distribute(input, { ...hints, conditions }));
+      }
       case 'project': {
         const input = await (relation.input.kind === 'inner'
           ? distributeInnerJoin(planner, relation.input, columnsIn(...ownExpressions(relation)))

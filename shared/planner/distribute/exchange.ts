@@ -156,7 +156,7 @@ async function runStage(planner: Planner, relation: Relation, label: string, cut
     estimate: () => estimate(relation),
   };
   const exchange = cut && { kind: cut.kind, keys: cut.keys, buckets: cut.buckets };
-  return { stage, relation, exchange, output: await planner.runStage(stage) };
+  return { stage, relation, exchange, labels: planner.labels, output: await planner.runStage(stage) };
 }
 
 /** A stage shares out one input, so a fragment over a UNION ALL runs once for each branch. */

@@ -7,7 +7,7 @@ import { bytesOf, type Dataset, type Part, rowsOf } from '../../exchange/dataset
 import type { StageRunner } from '../../exchange/stage.ts';
 import type { Database } from '../../sql/database.ts';
 import { dependsOnChance } from '../algebra/dependence.ts';
-import type { Aggregate, Expression, Read, Relation } from '../algebra/nodes.ts';
+import type { Aggregate, Expression, Label, Read, Relation } from '../algebra/nodes.ts';
 import { mapInputs, nodesOf } from '../algebra/relation.ts';
 import type { Hashing } from './hashing.ts';
 
@@ -26,6 +26,7 @@ export interface Planner {
   readonly runStage: StageRunner;
   readonly totalOrder: boolean;
   readonly salt?: string;
+  readonly labels: ReadonlyMap<string, Label>;
   distribute(relation: Relation, hints?: Hints): Promise<Fragment>;
   /** For the rules that are themselves part of distributing an aggregate. */
   aggregate(node: Aggregate, rows: Fragment): Promise<Fragment>;

@@ -2,7 +2,7 @@ import { formatSize } from '../../base/sizes.ts';
 import { bucketCount } from '../../exchange/bucket-count.ts';
 import { together } from '../../tasks/together.ts';
 import { derivedColumn } from '../algebra/columns.ts';
-import { infix } from '../algebra/expression.ts';
+import { infix, sql } from '../algebra/expression.ts';
 import { distinct, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { broadcast, isBroadcastable, whyNotBroadcast, withoutKeys } from './broadcast.ts';
@@ -13,11 +13,13 @@ import {
   type Fragment,
   fitsOneTask,
   isBare,
+  nameOf,
   type Planner,
   single,
   sizeOf,
 } from './fragment.ts';
 import { alignedKeys, type JoinKey, sideOf } from './hashing.ts';
+import { pushedDown } from './savings.ts';
 import { type Meeting, other, type Side, type Sides, type Terms } from './sides.ts';
 import { divideHotSide } from './skew.ts';
 
@@ -126,6 +128,10 @@ function trimmed({ left, right }: Sides, keys: readonly JoinKey[]): Fragment {
     value: key.left,
   }));
   const conditions = keys.map((key, index) => infix(key.operator, key.right, items[index]?.column ?? key.left));
+  const saving = pushedDown(sql`the join keys of ${nameOf(left)}, as a filter on ${nameOf(right)}`);
   const wanted = project(single(left).relation, items);
-  return { ...right, relation: { kind: 'join', type: 'SEMI', left: right.relation, right: wanted, conditions } };
+  return {
+    ...right,
+    relation: { kind: 'join', type: 'SEMI', left: right.relation, right: wanted, conditions, saving },
+  };
 }

@@ -1,7 +1,7 @@
 import { bucketCount } from '../../exchange/bucket-count.ts';
 import type { Part } from '../../exchange/dataset.ts';
 import { derivedColumn } from '../algebra/columns.ts';
-import { ascending } from '../algebra/expression.ts';
+import { ascending, sql } from '../algebra/expression.ts';
 import type { Order, Read, Relation, Sort } from '../algebra/nodes.ts';
 import { columnsOf, mapInputs, passing, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
@@ -20,6 +20,7 @@ import {
   single,
 } from './fragment.ts';
 import { cutByValue, hasSortKey } from './ranges.ts';
+import { pushedDown } from './savings.ts';
 
 /**
  * With a LIMIT, each task first keeps its own leading rows. What then fits one task is sorted there.
@@ -34,7 +35,10 @@ export async function distributeSort(planner: Planner, written: Sort): Promise<F
   rows = settle(planner, rows);
   if (rows.spread === 'single') return over(node, rows);
 
-  if (limit !== undefined && settings.optimize) rows = over({ ...node, limit: limit + offset, offset: 0 }, rows);
+  if (limit !== undefined && settings.optimize) {
+    const saving = pushedDown(sql`LIMIT ${limit + offset}, to each task`);
+    rows = over({ ...node, limit: limit + offset, offset: 0, saving }, rows);
+  }
   const stored = await (orders.length > 0 ? store : storeInOrder)(planner, rows);
   if (fitsOneTask(settings, stored) || settings.reducers === 1) return over(node, single(stored));
 

@@ -1,12 +1,13 @@
 import { derivedColumn } from '../algebra/columns.ts';
 import { isVolatile } from '../algebra/dependence.ts';
-import { constant, infix, operandsOf } from '../algebra/expression.ts';
+import { constant, infix, operandsOf, sql } from '../algebra/expression.ts';
 import type { Expression, Item, Window, WindowCall } from '../algebra/nodes.ts';
 import { columnsOf, filter, passing, project } from '../algebra/relation.ts';
 import { sameText, textOf } from '../algebra/to-sql.ts';
 import { shuffle } from './exchange.ts';
 import { type Fragment, over, type Planner, settle } from './fragment.ts';
 import { isHashable, keepsTogether, keysOf } from './hashing.ts';
+import { pushedDown } from './savings.ts';
 import { addUnpartitioned } from './spread-window/unpartitioned.ts';
 
 const callOf = ({ value }: Item): WindowCall => value as WindowCall;
@@ -62,6 +63,10 @@ function keepLeaders(node: Window, rows: Fragment, conditions: readonly Expressi
     return rank && sameText(rank, item.column) && /^\d+$/.test(bound) ? [infix('<=', local, constant(bound))] : [];
   });
   if (limits.length === 0 || isVolatile(item.value)) return rows;
-  const leaders = filter({ ...node, input: rows.relation, items: [{ ...item, column: local }], leaders: true }, limits);
+  const saving = pushedDown(sql`the first rows by ${item.column}, to each task`);
+  const leaders = filter(
+    { ...node, input: rows.relation, items: [{ ...item, column: local }], leaders: true, saving },
+    limits,
+  );
   return { ...rows, relation: project(leaders, passing(columnsOf(rows.relation))) };
 }

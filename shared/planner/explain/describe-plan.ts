@@ -1,13 +1,16 @@
 import { bytesOf, rowsOf } from '../../exchange/dataset.ts';
-import type { Read, StageRun } from '../algebra/nodes.ts';
+import type { Read, Saving, StageRun } from '../algebra/nodes.ts';
 import { nodesOf } from '../algebra/relation.ts';
+import { labelledSql, labelledText } from '../algebra/to-sql.ts';
 import { readsOf } from '../distribute/fragment.ts';
 import type { Plan, PlannedInput, PlannedStage } from '../plan.ts';
+import { Labels, relabelled } from './labels.ts';
 
 /** The stages that led to some results, numbered by their place in the plan and not by when they finished. */
 export function describePlan(results: readonly Read[]): Plan {
   const ids = new Map<StageRun, number>();
   const stages: PlannedStage[] = [];
+  const labels = new Labels();
 
   function visit(run: StageRun): number {
     const known = ids.get(run);
@@ -16,16 +19,24 @@ export function describePlan(results: readonly Read[]): Plan {
     const reads = [...new Set(readsOf(relation))];
     const inputs = reads.map((read, index) => describeInput(read, stage.inputs[index]?.name ?? ''));
     const reading = (how: Read['read']): boolean => reads.some(({ read }) => read === how);
+    const labelOf = labels.of(run);
+    const nodes = nodesOf(relation).toReversed();
+    const savings = (kind: Saving['kind']): string[] =>
+      nodes.flatMap((node) =>
+        'saving' in node && node.saving?.kind === kind ? labelledText(node.saving.what, labelOf) : [],
+      );
     stages.push({
       id: stages.length + 1,
       label: stage.label,
       role: reading('split') ? 'map' : reading('bucket') ? 'reduce' : 'single',
-      sql: stage.sql,
+      sql: labelledSql(relation, (read) => stage.inputs[reads.indexOf(read)]?.name ?? '', labelOf),
+      pushedDown: savings('pushed down'),
+      combined: savings('combined'),
       inputs,
-      exchange,
-      joins: nodesOf(relation)
+      exchange: exchange && { ...exchange, keys: exchange.keys.map((key) => relabelled(key, labelOf)) },
+      joins: nodes
         .flatMap((node) => ('choice' in node && node.choice) || [])
-        .toReversed(),
+        .map((join) => ({ ...join, reason: relabelled(join.reason, labelOf) })),
       gathers: [...new Set(reads.flatMap(({ gather }) => gather ?? []))],
       rows: rowsOf(output),
       bytes: bytesOf(output),
@@ -40,6 +51,7 @@ export function describePlan(results: readonly Read[]): Plan {
       name,
       read,
       table,
+      columns: table === undefined ? undefined : dataset.columns.map((column) => column.name),
       stages: stages.map(visit),
       parts: dataset.parts.length,
       skippedParts,

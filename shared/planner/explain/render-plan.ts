@@ -1,3 +1,5 @@
+import { sum } from '../../base/collections.ts';
+import { plural } from '../../base/plural.ts';
 import { describeSize } from '../distribute/fragment.ts';
 import type { Plan, PlannedInput, PlannedStage } from '../plan.ts';
 
@@ -22,6 +24,8 @@ export function renderPlan(plan: Plan): string {
     const details = [
       `writes ${describeSize(stage)}`,
       ...(cut ? [`exchange: ${cut.kind} on ${cut.keys.join(', ')} into ${cut.buckets} buckets`] : []),
+      ...(stage.pushedDown ?? []).map((what) => `pushed down: ${what}`),
+      ...(stage.combined ?? []).map((what) => `combined in each task: ${what}`),
       ...stage.joins.map(({ join, strategy, reason }) => `${strategy} join, ${join}: ${reason}`),
       ...stage.gathers.map((reason) => `gather, because of ${reason}`),
       ...stage.sql.split('\n').map((line) => `  ${line}`),
@@ -36,7 +40,7 @@ export function renderPlan(plan: Plan): string {
   function inputItem(input: PlannedInput): Item {
     const skipped = input.skippedParts > 0 ? `, ${input.skippedParts} skipped` : '';
     const table = input.table
-      ? `table ${input.table}, ${input.parts} ${input.parts === 1 ? 'part' : 'parts'}${skipped}, `
+      ? `table ${input.table}${input.columns ? ` (${input.columns.join(', ')})` : ''}, ${input.parts} ${input.parts === 1 ? 'part' : 'parts'}${skipped}, `
       : '';
     return {
       text: `"${input.name}": ${table}${describeSize(input)}, read ${READS[input.read]}`,
@@ -47,7 +51,28 @@ export function renderPlan(plan: Plan): string {
   const gathers = plan.gathers.length > 0 ? plan.gathers.map((reason) => `Gather: ${reason}`) : ['No gather.'];
   const read = new Set(plan.stages.flatMap(({ inputs }) => inputs).flatMap(({ stages }) => stages));
   const last = plan.stages.filter(({ id }) => !read.has(id));
-  return [...last.flatMap(({ id }) => draw(stageItem(id))), '', ...gathers].join('\n');
+  return [...last.flatMap(({ id }) => draw(stageItem(id))), '', ...summary(plan), ...gathers].join('\n');
+}
+
+function summary({ stages }: Plan): string[] {
+  const listed = (heading: string, none: string, all: readonly string[]): string[] =>
+    all.length > 0 ? [...new Set(all)].map((what) => `${heading}: ${what}`) : [none];
+  const read = new Set(stages.flatMap(({ inputs }) => inputs).flatMap((input) => input.stages));
+  const passedOn = stages.filter(({ id }) => read.has(id));
+  const exchanged = { rows: sum(passedOn, ({ rows }) => rows), bytes: sum(passedOn, ({ bytes }) => bytes) };
+  return [
+    `${plural(stages.length, 'stage')}${passedOn.length > 0 ? `, which exchange ${describeSize(exchanged)}` : ''}.`,
+    ...listed(
+      'Pushed down',
+      'Nothing is pushed down.',
+      stages.flatMap(({ pushedDown = [] }) => pushedDown),
+    ),
+    ...listed(
+      'Combined in each task',
+      'Nothing is combined.',
+      stages.flatMap(({ combined = [] }) => combined),
+    ),
+  ];
 }
 
 function draw({ text, details = [], children = [] }: Item): string[] {

@@ -89,7 +89,7 @@ export function liftSubqueries(root: Relation, maker: ColumnMaker, optimize: boo
 
 function addValue(input: Relation, subquery: Subquery, maker: ColumnMaker): { relation: Relation; column: Expression } {
   const { test, relation: inner } = subquery;
-  const column = maker.make(test, test === 'scalar' ? (columnsOf(inner)[0]?.type ?? '') : 'BOOLEAN');
+  const column = maker.make(test, test === 'scalar' ? (columnsOf(inner)[0]?.type ?? '') : 'BOOLEAN', 'subquery');
   const joined = test === 'scalar' ? asGroupedJoin(input, inner, column) : undefined;
   return { column, relation: joined ?? { ...subquery, kind: 'apply', input, column, relation: condensed(subquery) } };
 }

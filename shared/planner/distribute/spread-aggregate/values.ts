@@ -3,6 +3,7 @@ import { aggregate, cast, constant, sql } from '../../algebra/expression.ts';
 import type { Aggregate, AggregateCall, ColumnRef, Expression, Item, Relation } from '../../algebra/nodes.ts';
 import { extend, filter } from '../../algebra/relation.ts';
 import type { Fragment, Planner } from '../fragment.ts';
+import { combinedIn } from '../savings.ts';
 
 /** The groups of an aggregate, and the rows that are grouped. */
 export interface Groups extends Pick<Aggregate, 'keys' | 'sets'> {
@@ -41,6 +42,7 @@ export function perTask(groups: Groups, input: Relation, more: readonly ColumnRe
   const { keys, sets, setId, rows } = groups;
   const relation: Relation = {
     kind: 'aggregate',
+    saving: combinedIn({ keys: [...keys, ...more], items }),
     input,
     keys: [...keys, ...more],
     sets: sets?.map((set) => [...set, ...more]),
