@@ -3,6 +3,7 @@ import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import type { Construct } from 'constructs';
 import type { Worker } from '../shared/coordinator/step.ts';
 import type { Storage } from './storage.ts';
 
@@ -20,7 +21,7 @@ export function storageAccess(role: Role, storage: Storage, inputPrefix: string)
       return [
         ...onBucket(inputBucket, READ, inputPrefix),
         ...onBucket(workBucket, DELETE),
-        onTable(controlTable, ['GetItem', 'PutItem', 'UpdateItem', 'Query', 'ConditionCheckItem']),
+        onTable(controlTable, ['GetItem', 'PutItem', 'UpdateItem', 'DeleteItem', 'Query', 'ConditionCheckItem']),
       ];
     case 'map':
     case 'reduce':
@@ -37,6 +38,31 @@ export function storageAccess(role: Role, storage: Storage, inputPrefix: string)
   }
 }
 
+/** Split reads the account's limit on concurrency, which has no ARN, and tells the default bus of jobs. */
+export function accountAccess(scope: Construct): PolicyStatement[] {
+  const bus = Stack.of(scope).formatArn({ service: 'events', resource: 'event-bus', resourceName: 'default' });
+  return [allow(['lambda:GetAccountSettings'], '*'), allow(['events:PutEvents'], bus)];
+}
+
+/** What it takes to start a run, unless one is under way. */
+export function triggerAccess(controlTable: ITable, stateMachine: StateMachine): PolicyStatement[] {
+  return [onTable(controlTable, ['GetItem', 'UpdateItem']), startAccess(stateMachine), describeAccess(stateMachine)];
+}
+
+/** What every `pintail` command needs, apart from `doctor` and `trial`. */
+export function operatorAccess(storage: Storage, stateMachine: StateMachine, inputPrefix: string): PolicyStatement[] {
+  return [
+    allow(['cloudformation:DescribeStacks'], Stack.of(stateMachine).stackId),
+    ...onBucket(storage.inputBucket, WRITE, inputPrefix),
+    ...onBucket(storage.workBucket, WRITE),
+    ...onBucket(storage.resultsBucket, READ),
+    onTable(storage.resultsTable, ['GetItem', 'Query', 'Scan']),
+    onTable(storage.controlTable, ['GetItem', 'Query', 'PutItem', 'UpdateItem', 'DeleteItem']),
+    startAccess(stateMachine),
+    allow(['states:DescribeExecution', 'states:StopExecution'], executionsOf(stateMachine)),
+  ];
+}
+
 /** What the results client needs. */
 export function readerAccess({ resultsBucket, resultsTable, controlTable }: Storage): PolicyStatement[] {
   return [
@@ -51,13 +77,16 @@ export function startAccess(stateMachine: StateMachine): PolicyStatement {
 }
 
 export function describeAccess(stateMachine: StateMachine): PolicyStatement {
-  const executions = Stack.of(stateMachine).formatArn({
+  return allow(['states:DescribeExecution'], executionsOf(stateMachine));
+}
+
+function executionsOf(stateMachine: StateMachine): string {
+  return Stack.of(stateMachine).formatArn({
     service: 'states',
     resource: 'execution',
     resourceName: `${stateMachine.stateMachineName}:*`,
     arnFormat: ArnFormat.COLON_RESOURCE_NAME,
   });
-  return allow(['states:DescribeExecution'], executions);
 }
 
 /** Listing comes with every grant: without it, S3 answers 403 for a missing key. */

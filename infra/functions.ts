@@ -1,9 +1,10 @@
-import { Duration, Size } from 'aws-cdk-lib';
+import { Duration, Size, Stack } from 'aws-cdk-lib';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
+import type { Catalog } from '../shared/catalog/job.ts';
 import { CATALOG_FILE, DEPLOYMENT_VARIABLE, type Deployment } from '../shared/coordinator/deployment.ts';
-import { type Role, storageAccess } from './access.ts';
+import { accountAccess, type Role, storageAccess } from './access.ts';
 import { bundle } from './assets/bundle.ts';
 import { createDuckDbLayer } from './assets/duckdb-layer.ts';
 import { createFunction } from './node-function.ts';
@@ -15,8 +16,7 @@ export type Functions = Readonly<Record<Role, LambdaFunction>>;
 interface FunctionsProps {
   readonly options: Options;
   readonly storage: Storage;
-  /** The jobs and tables, as JSON. */
-  readonly catalog: string;
+  readonly catalog: Catalog;
   /** Names this deployment in logs and metrics. */
   readonly service: string;
   readonly deadLetters: IQueue;
@@ -32,7 +32,7 @@ export function createFunctions(scope: Construct, props: FunctionsProps): Functi
     timeout: Duration.seconds(options.timeoutSeconds),
     environment: {
       ...options.environment,
-      [DEPLOYMENT_VARIABLE]: JSON.stringify(describeDeployment(options, storage)),
+      [DEPLOYMENT_VARIABLE]: JSON.stringify(describeDeployment(Stack.of(scope).stackName, options, storage)),
       POWERTOOLS_SERVICE_NAME: props.service,
     },
   };
@@ -40,14 +40,12 @@ export function createFunctions(scope: Construct, props: FunctionsProps): Functi
     ...common,
     description: `Pintail's ${role} step`,
     code: bundle(`functions/${role}/handler`, files),
-    access: storageAccess(role, storage, options.inputPrefix),
+    access: [...storageAccess(role, storage, options.inputPrefix), ...(role === 'split' ? accountAccess(scope) : [])],
   });
   return {
     split: createFunction(scope, 'Split', {
-      ...ofRole('split', { [CATALOG_FILE]: props.catalog }),
+      ...ofRole('split', { [CATALOG_FILE]: JSON.stringify(props.catalog) }),
       deadLetterQueue: props.deadLetters,
-      // Every upload invokes split, and on an emulator each concurrent invocation is a process on this machine.
-      reservedConcurrentExecutions: options.target === 'aws' ? undefined : Math.max(options.concurrency, 4),
     }),
     map: createFunction(scope, 'Map', ofRole('map')),
     shuffle: createFunction(scope, 'Shuffle', ofRole('shuffle')),
@@ -56,10 +54,12 @@ export function createFunctions(scope: Construct, props: FunctionsProps): Functi
   };
 }
 
-function describeDeployment(options: Options, storage: Storage): Deployment {
+function describeDeployment(stack: string, options: Options, storage: Storage): Deployment {
   const { splitSize, broadcastLimit, reducers, join, optimize } = options;
   const { quietSeconds, retentionDays, maxWaveTasks, maxItems, maxDollars, architecture } = options;
+  const { smallRunSeconds, maxInlineMap, concurrency, sinkConcurrency } = options;
   return {
+    stack,
     inputBucket: storage.inputBucket.bucketName,
     inputPrefix: options.inputPrefix || undefined,
     workBucket: storage.workBucket.bucketName,
@@ -68,6 +68,10 @@ function describeDeployment(options: Options, storage: Storage): Deployment {
     controlTable: storage.controlTable.tableName,
     settings: { splitSize, broadcastLimit, reducers, join, optimize },
     quietSeconds,
+    smallRunSeconds,
+    maxInlineMap,
+    concurrency,
+    sinkConcurrency,
     retentionDays,
     maxWaveTasks,
     maxItems,

@@ -33,7 +33,7 @@ export function createFunction(
   acknowledge(
     role,
     'IAM5',
-    'Object keys and execution names are made at run time. Each wildcard is inside one resource.',
+    "Object keys and execution names are made at run time. Each wildcard is inside one resource, except for reading the account's limits.",
   );
   acknowledge(scope, 'L1', 'The runtime is pinned to a long-term release of Node.');
   return new LambdaFunction(scope, 'Default', {

@@ -6,6 +6,7 @@ import { UsageError } from '../shared/base/errors.ts';
 import { didYouMean } from '../shared/base/nearest.ts';
 import { DEFAULT_SETTINGS } from '../shared/base/settings.ts';
 import { parseSize } from '../shared/base/sizes.ts';
+import { INLINE_MAP_ITEMS } from '../shared/tasks/cost/invocations.ts';
 import type { PintailOptions } from './props.ts';
 import { findTarget, type Target } from './target.ts';
 
@@ -39,6 +40,11 @@ function schemaFor(target: Target) {
     concurrency: whole(1, 10_000).default(onAws ? 200 : cores),
     sinkConcurrency: whole(1, 10_000).default(8),
     quietSeconds: whole(0, 3600).default(onAws ? 5 : 1),
+    recheckHours: whole(0, 24 * 365).default(24),
+    smallRunSeconds: whole(0, 300).default(5),
+    maxInlineMap: whole(0, INLINE_MAP_ITEMS).default(INLINE_MAP_ITEMS),
+    lagAlarmSeconds: whole(1).default(3600),
+    dashboard: flag.default(false),
     retentionDays: whole(3).default(45),
     logRetentionDays: z.coerce.number().pipe(z.enum(RetentionDays)).default(RetentionDays.ONE_MONTH),
     // A Distributed Map's results must fit 256 KiB, at four bytes a task. LocalStack hangs on a large map.

@@ -15,12 +15,22 @@ export interface PintailOptions {
   readonly timeoutSeconds?: number;
   /** Default: `arm64`. An emulator always gets the host's. */
   readonly architecture?: 'arm64' | 'x86_64';
-  /** The most tasks of a run at once. Default: 200, or the host's cores on an emulator. */
+  /** The most invocations of a run at once, or fewer if the account allows fewer. Default: 200, or the host's cores on an emulator. */
   readonly concurrency?: number;
   /** The most tasks that write to DynamoDB at once. Default: 8. */
   readonly sinkConcurrency?: number;
   /** How long the input bucket must be quiet before a run starts. Default: 5, or 1 on an emulator. */
   readonly quietSeconds?: number;
+  /** How often the stack looks for changes whose events were lost. 0 is never. Default: 24. */
+  readonly recheckHours?: number;
+  /** For how long the split function may do small tasks itself, in each of its turns. With 0, all are sent out. Default: 5. */
+  readonly smallRunSeconds?: number;
+  /** The most invocations in a wave that uses an inline Map. A larger one uses Distributed Maps. Default and most: 40. */
+  readonly maxInlineMap?: number;
+  /** The alarm `AnswersLate` goes off when a run is this far behind the bucket. Default: 3,600. */
+  readonly lagAlarmSeconds?: number;
+  /** Whether to add a CloudWatch dashboard. Default: false. */
+  readonly dashboard?: boolean;
   /** How long the work bucket keeps cached and intermediate data. At least 3. Default: 45. */
   readonly retentionDays?: number;
   /** One of the periods that CloudWatch Logs offers. Default: 30. */

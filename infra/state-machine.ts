@@ -1,11 +1,12 @@
-import { Duration, RemovalPolicy } from 'aws-cdk-lib';
+import { Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { LambdaInvoke, type LambdaInvokeProps } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
-import { WORKERS, type Worker } from '../shared/coordinator/step.ts';
+import { type Step, WORKERS, type Worker } from '../shared/coordinator/step.ts';
+import { INLINE_MAP_ITEMS } from '../shared/tasks/cost/invocations.ts';
 import { acknowledge } from './acknowledge.ts';
 import type { Functions } from './functions.ts';
 import type { Options } from './options.ts';
@@ -16,21 +17,31 @@ interface StateMachineProps {
   readonly workBucket: IBucket;
 }
 
-/** A loop in which split decides each step (see shared/coordinator/step.ts) and Distributed Maps carry it out. */
+/**
+ * A loop in which split decides each step (see shared/coordinator/step.ts) and maps carry it out.
+ * shared/tasks/cost/invocations.ts counts its transitions.
+ */
 export function createStateMachine(parent: Construct, props: StateMachineProps): sfn.StateMachine {
   const scope = new Construct(parent, 'Runs');
+  const functions = Object.fromEntries(WORKERS.map((worker) => [worker, props.functions[worker].functionArn]));
   const split = invoke(scope, 'Split', props.functions.split, props.options, {
-    payload: sfn.TaskInput.fromObject({ execution: sfn.JsonPath.executionId, state: sfn.JsonPath.entirePayload }),
+    payload: sfn.TaskInput.fromObject({
+      execution: sfn.JsonPath.executionId,
+      state: sfn.JsonPath.entirePayload,
+      functions,
+    }),
     outputPath: '$.Payload',
   });
   const wait = new sfn.Wait(scope, 'Wait', { time: sfn.WaitTime.secondsPath('$.seconds') }).next(split);
   const wave = WORKERS.reduceRight<sfn.IChainable>((next, worker) => visit(scope, worker, next, props), split);
-  split.next(
-    new sfn.Choice(scope, 'What next?')
-      .when(sfn.Condition.stringEquals('$.next', 'work'), wave)
-      .when(sfn.Condition.stringEquals('$.next', 'wait'), wait)
-      .otherwise(new sfn.Succeed(scope, 'Done')),
-  );
+  const is = (next: Step['next']) => sfn.Condition.stringEquals('$.next', next);
+  const whatNext = new sfn.Choice(scope, 'What next?')
+    .when(sfn.Condition.isNotPresent('$.next'), split)
+    .when(is('inline'), inlineMap(scope, props.options).next(split))
+    .when(is('work'), wave)
+    .when(sfn.Condition.or(is('wait'), is('later')), wait)
+    .otherwise(new sfn.Succeed(scope, 'Done'));
+  split.next(whatNext);
 
   acknowledge(
     scope,
@@ -40,11 +51,13 @@ export function createStateMachine(parent: Construct, props: StateMachineProps):
   acknowledge(scope, 'SF1', 'Errors are logged. The execution history holds every other event, at no further charge.');
   acknowledge(scope, 'SF2', 'A run records the timings of its own tasks, which is what a trace would show.');
   return new sfn.StateMachine(scope, 'Default', {
-    definitionBody: sfn.DefinitionBody.fromChainable(split),
+    definitionBody: sfn.DefinitionBody.fromChainable(whatNext),
     timeout: Duration.days(1),
     logs: {
       level: sfn.LogLevel.ERROR,
       destination: new LogGroup(scope, 'Logs', {
+        // Without this prefix, each state machine takes up room in the account's one policy for log delivery.
+        logGroupName: `/aws/vendedlogs/states/${Stack.of(scope).stackName}-${scope.node.addr.slice(-8)}`,
         retention: props.options.logRetentionDays,
         removalPolicy: RemovalPolicy.DESTROY,
       }),
@@ -52,7 +65,35 @@ export function createStateMachine(parent: Construct, props: StateMachineProps):
   });
 }
 
-/** Fans a wave's tasks out to one worker, if it has any. */
+/** A small wave. Each item names its function, which the Distributed Maps' states have the right to invoke. */
+function inlineMap(scope: Construct, options: Options): sfn.Map {
+  const task = new sfn.CustomState(scope, 'Run tasks', {
+    stateJson: {
+      Type: 'Task',
+      Resource: `arn:${Stack.of(scope).partition}:states:::lambda:invoke`,
+      Parameters: { 'FunctionName.$': '$.function', 'Payload.$': '$.payload' },
+      OutputPath: '$.StatusCode',
+    },
+  });
+  for (const retry of retries(options)) task.addRetry(retry);
+  task.addCatch(new sfn.Pass(scope, 'Give up tasks', { result: sfn.Result.fromNumber(500) }));
+  return new sfn.Map(scope, 'A few tasks', {
+    itemsPath: '$.invocations',
+    ...bound('$.concurrency', INLINE_MAP_ITEMS, options),
+    resultPath: sfn.JsonPath.DISCARD,
+  }).itemProcessor(task);
+}
+
+/** Split fits a map's concurrency to the account's limit. MiniStack can take only a fixed number. */
+function bound(
+  path: string,
+  most: number,
+  { target, concurrency }: Options,
+): Pick<sfn.MapProps, 'maxConcurrency' | 'maxConcurrencyPath'> {
+  return target === 'ministack' ? { maxConcurrency: Math.min(concurrency, most) } : { maxConcurrencyPath: path };
+}
+
+/** Fans a large wave's tasks out to one worker, if it has any. */
 function visit(scope: Construct, worker: Worker, next: sfn.IChainable, props: StateMachineProps): sfn.Choice {
   const { options, functions, workBucket } = props;
   // Split judges a task by its receipt alone. So a child yields only a number, which keeps the map's result small.
@@ -62,7 +103,7 @@ function visit(scope: Construct, worker: Worker, next: sfn.IChainable, props: St
   const tasks = new sfn.DistributedMap(scope, `All ${worker} tasks`, {
     label: worker,
     itemReader: new sfn.S3JsonItemReader({ bucket: workBucket, key: sfn.JsonPath.stringAt(`$.tasks.${worker}.key`) }),
-    maxConcurrency: Math.min(options.concurrency, worker === 'sink' ? options.sinkConcurrency : Infinity),
+    ...bound(`$.tasks.${worker}.concurrency`, worker === 'sink' ? options.sinkConcurrency : Infinity, options),
     toleratedFailureCount: 1_000_000, // All of them. LocalStack cannot parse a whole percentage.
     resultPath: sfn.JsonPath.DISCARD,
   }).itemProcessor(task);
@@ -76,19 +117,32 @@ function invoke(
   scope: Construct,
   name: string,
   lambdaFunction: IFunction,
-  { target }: Options,
+  options: Options,
   props: Partial<LambdaInvokeProps>,
 ): sfn.TaskStateBase {
+  const task = new LambdaInvoke(scope, name, { lambdaFunction, retryOnServiceExceptions: false, ...props });
+  for (const retry of retries(options)) task.addRetry(retry);
+  return task;
+}
+
+function retries({ target }: Options): sfn.RetryProps[] {
   const retry = { interval: Duration.seconds(1), jitterStrategy: sfn.JitterType.FULL };
-  return new LambdaInvoke(scope, name, { lambdaFunction, retryOnServiceExceptions: false, ...props })
-    .addRetry({
+  // A function that has been idle for weeks takes a minute or two to become active again.
+  const waking = [
+    'Lambda.CodeArtifactUserPendingException',
+    'Lambda.ResourceNotReadyException',
+    'Lambda.ResourceConflictException',
+  ];
+  return [
+    {
       ...retry,
       // MiniStack gives a throttled call no name, where on AWS that name means a crash.
-      errors: ['Lambda.TooManyRequestsException', ...(target === 'ministack' ? ['Lambda.Unknown'] : [])],
+      errors: ['Lambda.TooManyRequestsException', ...waking, ...(target === 'ministack' ? ['Lambda.Unknown'] : [])],
       // The emulators have no jitter, so backing off there would only make the herd wait longer.
       backoffRate: target === 'aws' ? 2 : 1,
       maxDelay: Duration.seconds(60),
       maxAttempts: 500,
-    })
-    .addRetry({ ...retry, errors: [sfn.Errors.ALL], backoffRate: 2, maxAttempts: 3 });
+    },
+    { ...retry, errors: [sfn.Errors.ALL], backoffRate: 2, maxAttempts: 3 },
+  ];
 }

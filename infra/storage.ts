@@ -60,8 +60,9 @@ function createTable(scope: Construct, id: string, options: Options, props: Part
   return table;
 }
 
+/** A first deployment that fails has stored nothing, and so leaves nothing behind. */
 function removalPolicy({ destroyData }: Options): RemovalPolicy {
-  return destroyData ? RemovalPolicy.DESTROY : RemovalPolicy.RETAIN;
+  return destroyData ? RemovalPolicy.DESTROY : RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
 }
 
 /** Sets the property directly: CDK's `eventBridgeEnabled` adds a Python function, which hangs on the emulators. */

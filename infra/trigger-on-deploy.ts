@@ -20,6 +20,9 @@ interface TriggerOnDeployProps {
   readonly after: readonly IDependable[];
 }
 
+/** A bucket's events take about five minutes to begin, so a second run finds what was uploaded before they did. */
+const EVENTS_BEGIN_SECONDS = 420;
+
 /** Starts a run at the end of each deployment that changes jobs, settings or code. */
 export function triggerOnDeploy(parent: Construct, props: TriggerOnDeployProps): void {
   const { options, stateMachine, functions, rules, after } = props;
@@ -36,7 +39,11 @@ export function triggerOnDeploy(parent: Construct, props: TriggerOnDeployProps):
   });
   const trigger = new CustomResource(scope, 'Ring', {
     serviceToken: starter.functionArn,
-    properties: { StateMachine: stateMachine.stateMachineArn, Revision: revision },
+    properties: {
+      StateMachine: stateMachine.stateMachineArn,
+      Revision: revision,
+      AgainAfterSeconds: options.target === 'aws' ? EVENTS_BEGIN_SECONDS : undefined,
+    },
   });
   // The construct's own property writes this as text, which CDK's validator then warns of.
   (trigger.node.defaultChild as CfnResource).addPropertyOverride('ServiceTimeout', 180);

@@ -67,8 +67,16 @@ export function prices(): string {
     [
       ['`gbSeconds`', "Functions' time × memory", `${million(arm64)} on arm64, ${million(x86_64)} on x86_64`],
       ['`diskGbSeconds`', "Functions' time × disk beyond 512 MB", million(PRICES.lambdaDiskGbSecond)],
-      ['`invocations`', 'Attempts at tasks, and turns of the split function', million(PRICES.lambdaRequest)],
-      ['`stateTransitions`', 'Two for each attempt, eight for each wave', million(PRICES.stateTransition)],
+      [
+        '`invocations`',
+        'Invocations of the workers, with their retries, and turns of the split function',
+        million(PRICES.lambdaRequest),
+      ],
+      [
+        '`stateTransitions`',
+        'States entered: one for an invocation in an inline Map, four in a Distributed Map',
+        million(PRICES.stateTransition),
+      ],
       ['`s3Reads`', 'GET requests', million(PRICES.s3Read)],
       ['`s3Writes`', 'PUT and LIST requests, and each step of an upload in parts', million(PRICES.s3Write)],
       ['`writeUnits`', 'Each KB of an item written, and each item deleted', million(PRICES.dynamoWriteUnit)],

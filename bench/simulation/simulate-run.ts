@@ -7,9 +7,9 @@ import { sqlJob } from '../../shared/catalog/jobs-folder.ts';
 import { type Request, type RunRecord, runIdOf, runKeys } from '../../shared/coordinator/record.ts';
 import type { SplitServices } from '../../shared/coordinator/services.ts';
 import { type SplitRequest, type TaskRef, WORKERS } from '../../shared/coordinator/step.ts';
+import { assignmentsAt } from '../../shared/coordinator/worker.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import type { ObjectStore, ReadOptions } from '../../shared/store/object-store.ts';
-import { follow } from '../../shared/store/pointer.ts';
 import { readJson } from '../../shared/store/read.ts';
 import type { Assignment, Machine } from '../../shared/tasks/attempt.ts';
 import { DEFAULT_FUNCTION } from '../../shared/tasks/cost/bill.ts';
@@ -21,8 +21,16 @@ const JOBS = {
   totals: 'SELECT shop, item, sum(amount) AS amount FROM sales GROUP BY ALL',
   modes: 'SELECT shop, day, mode(amount) AS amount FROM sales GROUP BY ALL',
 };
-/** As on AWS. */
-const DEPLOYMENT = { settings: DEFAULT_SETTINGS, retentionDays: 45, maxWaveTasks: 5000 };
+/** As on AWS, except that every task goes to a Distributed Map, since the workers here only pretend. */
+const DEPLOYMENT = {
+  settings: DEFAULT_SETTINGS,
+  retentionDays: 45,
+  maxWaveTasks: 5000,
+  concurrency: 200,
+  sinkConcurrency: 8,
+  smallRunSeconds: 0,
+  maxInlineMap: 0,
+};
 const EXECUTION = 'simulated';
 
 export interface Turn {
@@ -45,7 +53,13 @@ export async function simulateRun(files: number, folder: string): Promise<Simula
   const work = new DirectoryStore(join(folder, 'work'));
   const stores = { input: listingOf(files), work, results: work };
   const machine = { stores, resources: { memoryBytes: GB }, scratchRoot: join(folder, 'scratch') };
-  const services = { machine, deployment: DEPLOYMENT, size: DEFAULT_FUNCTION, clock: systemClock };
+  const services = {
+    machine,
+    deployment: DEPLOYMENT,
+    size: DEFAULT_FUNCTION,
+    clock: systemClock,
+    accountConcurrency: async () => Infinity,
+  };
   const jobs = Object.entries(JOBS).map(([name, sql]) => sqlJob(sql, name, name));
   await work.write(
     'request',
@@ -62,7 +76,7 @@ export async function simulateRun(files: number, folder: string): Promise<Simula
     const { tasks } = state.next === 'work' ? state : {};
     const manifests = WORKERS.flatMap((name) => (tasks?.[name].count ? [tasks[name]] : []));
     const refs = (await Promise.all(manifests.map(({ key }) => readJson<TaskRef[]>(work, key)))).flat();
-    for (const ref of refs) await doTask(ref);
+    for (const ref of refs) for (const assignment of await assignmentsAt(work, ref)) await doTask(assignment);
     turns.push({
       seconds,
       stepBytes: JSON.stringify(state).length,
@@ -74,10 +88,9 @@ export async function simulateRun(files: number, folder: string): Promise<Simula
   return { turns, record, largestObjectBytes: Math.max(...(await work.list('runs/')).map(({ size }) => size)) };
 }
 
-function worker({ stores, resources, scratchRoot }: Machine): (ref: TaskRef) => Promise<void> {
+function worker({ stores, resources, scratchRoot }: Machine): (assignment: Assignment) => Promise<void> {
   const perform = pretender();
-  return async (ref) => {
-    const { id, task } = await follow<Assignment>(stores.work, ref);
+  return async ({ id, task }) => {
     const meter = { rowsIn: 0, bytesIn: 0, bytesOut: 0 };
     const result = await perform(task, {
       stores,

@@ -1,6 +1,7 @@
 import { SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
 import pRetry from 'p-retry';
 import { messageOf } from '../../shared/base/errors.ts';
+import type { Start, Step } from '../../shared/coordinator/step.ts';
 
 interface CustomResourceEvent {
   readonly RequestType: 'Create' | 'Update' | 'Delete';
@@ -9,7 +10,7 @@ interface CustomResourceEvent {
   readonly RequestId: string;
   readonly LogicalResourceId: string;
   readonly PhysicalResourceId?: string;
-  readonly ResourceProperties: { readonly StateMachine: string };
+  readonly ResourceProperties: { readonly StateMachine: string; readonly AgainAfterSeconds?: string };
 }
 
 /** CloudFormation waits for the reply, so one is sent whatever happens. */
@@ -33,7 +34,11 @@ export async function handler(event: CustomResourceEvent): Promise<void> {
 async function startRun({ RequestType, ResourceProperties }: CustomResourceEvent): Promise<void> {
   if (RequestType === 'Delete') return;
   const client = new SFNClient();
-  const command = new StartExecutionCommand({ stateMachineArn: ResourceProperties.StateMachine, input: '{}' });
-  // The SDK does not retry a denial, which a permission made seconds ago can still cause.
-  await pRetry(() => client.send(command, { abortSignal: AbortSignal.timeout(4000) }), { retries: 4 });
+  const { StateMachine: stateMachineArn, AgainAfterSeconds: seconds } = ResourceProperties;
+  const inputs: (Start | Step)[] = seconds ? [{}, { next: 'later', seconds: Number(seconds) }] : [{}];
+  for (const input of inputs) {
+    const command = new StartExecutionCommand({ stateMachineArn, input: JSON.stringify(input) });
+    // The SDK does not retry a denial, which a permission made seconds ago can still cause.
+    await pRetry(() => client.send(command, { abortSignal: AbortSignal.timeout(4000) }), { retries: 4 });
+  }
 }

@@ -13,3 +13,9 @@ export function announce({ id, failedJobs, seconds = 0, itemsWritten = 0, estima
   metrics.addMetric('EstimatedDollars', 'None', estimatedDollars);
   metrics.publishStoredMetrics();
 }
+
+/** The age of the oldest change that the run had yet to publish. The stack's alarm watches it. */
+export function reportLag(seconds: number): void {
+  metrics.addMetric('SecondsBehind', 'Seconds', seconds);
+  metrics.publishStoredMetrics();
+}

@@ -47,6 +47,7 @@ async function failRunningJobs(ended: EndedExecution, restart: boolean, services
   const id = runIdOf(execution);
   if (!cancelled && !restart)
     services.announce({ id, failedJobs: jobs.length > 0 ? jobs : services.catalog.jobs.map(({ name }) => name) });
+  if (!restart) await services.sendEvents(jobs.map((job) => ({ type: 'Job Failed', job, reason })));
   const startedAt = startDate ?? clock.now();
   const progress = await readJsonIfPresent<RunStats>(machine.stores.work, runKeys.progress(id));
   if (!progress || jobs.length === 0) return;

@@ -2,11 +2,13 @@ import { digest } from '../base/digest.ts';
 import type { Overhead } from '../tasks/cost/work-done.ts';
 import type { Ledger } from '../tasks/ledger.ts';
 import { recordRun } from './history.ts';
+import { itemsChangedBy, jobEvents } from './job-events.ts';
+import { secondsBehind } from './lag.ts';
 import { countTrigger, markServed } from './lease.ts';
 import { recordOf, runIdOf, runKeys } from './record.ts';
 import type { Outcomes } from './run-jobs.ts';
 import type { SplitServices } from './services.ts';
-import type { Snapshot } from './snapshot.ts';
+import { listInput, type Snapshot } from './snapshot.ts';
 import type { Step } from './step.ts';
 import { releaseOrHandOver } from './trigger.ts';
 
@@ -36,15 +38,27 @@ export async function finish(snapshot: Snapshot, work: FinishedWork, services: S
   // A read fails when its file changes under it. That is no fault, and the next run is the one that counts.
   const overtaken =
     failures.some(({ cause }) => cause === 'interrupted') &&
-    digest(await machine.stores.input.list()) !== digest(snapshot.listing);
+    digest(await listInput(snapshot.catalog, services)) !== digest(snapshot.listing);
   if (jobs.length > 0 || stats.stages.length > 0) {
     const failedJobs = failures.map(({ job }) => job);
+    const events = jobEvents(id, work.outcomes, ledger);
+    const itemsChanged = itemsChangedBy(events);
     const state = failedJobs.length > 0 ? 'failed' : 'succeeded';
-    const run = { id, startedAt: new Date(startedAt).toISOString(), state, jobs, failedJobs, ...stats } as const;
+    const run = {
+      id,
+      startedAt: new Date(startedAt).toISOString(),
+      state,
+      jobs,
+      failedJobs,
+      itemsChanged,
+      ...stats,
+    } as const;
     await recordRun(control, execution, run);
     services.announce(overtaken ? { ...run, failedJobs: [] } : run);
+    services.reportLag(secondsBehind(snapshot, clock.now()));
+    await services.sendEvents(events.filter(({ type }) => !overtaken || type !== 'Job Failed'));
   }
-  if (overtaken) await countTrigger(control);
-  else await markServed(control, execution, publishing.acknowledged);
+  if (overtaken) await countTrigger(control, clock.now());
+  else await markServed(control, execution, publishing.acknowledged, startedAt);
   return releaseOrHandOver(execution, publishing.acknowledged, services);
 }

@@ -9,6 +9,8 @@ export interface PastRun extends RunStats {
   readonly state: 'succeeded' | 'failed' | 'cancelled';
   readonly jobs: readonly string[];
   readonly failedJobs: readonly string[];
+  /** By job, how many items were written or deleted, if any were. Older runs lack it. */
+  readonly itemsChanged?: Readonly<Record<string, number>>;
 }
 
 const KEPT_SECONDS = 400 * 24 * 60 * 60;

@@ -13,6 +13,8 @@ export interface Lease {
   readonly acknowledged?: number;
   /** The answers reflect the bucket as it was at this trigger. */
   readonly served?: number;
+  /** When the first trigger after that one came, or a little earlier. In milliseconds since 1970. */
+  readonly since?: number;
   /** The last trigger that a cancelled or broken run left unserved. */
   readonly abandoned?: number;
   /** Executions that have broken since a run last ended well. */
@@ -28,8 +30,11 @@ export async function readLease(table: ControlTable): Promise<Lease> {
   return leaseOf(await table.get<StoredLease>(LEASE_KEY));
 }
 
-export async function countTrigger(table: ControlTable): Promise<Lease> {
-  return (await update(table, 'ADD #triggers :one', undefined, { one: 1 })) as Lease;
+export async function countTrigger(table: ControlTable, at = Date.now()): Promise<Lease> {
+  return (await update(table, 'SET #since = if_not_exists(#since, :at) ADD #triggers :one', undefined, {
+    one: 1,
+    at,
+  })) as Lease;
 }
 
 /** Takes a free lease, or one that is still held by `from`. */
@@ -45,8 +50,18 @@ export async function acknowledge(table: ControlTable, me: string): Promise<Leas
   return lease;
 }
 
-export async function markServed(table: ControlTable, me: string, served: number): Promise<void> {
-  const lease = await update(table, 'SET #served = :served REMOVE #breakdowns', '#owner = :me', { me, served });
+/** Notes that the answers reflect a listing made at `listedAt`, after the trigger `served`. */
+export async function markServed(table: ControlTable, me: string, served: number, listedAt: number): Promise<void> {
+  const lease =
+    (await update(table, 'SET #served = :served REMOVE #breakdowns, #since', '#owner = :me AND #triggers = :served', {
+      me,
+      served,
+    })) ??
+    (await update(table, 'SET #served = :served, #since = :listedAt REMOVE #breakdowns', '#owner = :me', {
+      me,
+      served,
+      listedAt,
+    }));
   if (!lease) throw new Superseded();
 }
 

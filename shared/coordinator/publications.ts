@@ -61,7 +61,15 @@ export class Publications {
   private publisherOf(name: string): Publisher {
     const { execution: owner, startedAt } = this.snapshot;
     const { control, deployment } = this.services;
-    const run = { owner, version: runIdOf(owner), startedAt, control, maxItems: deployment.maxItems };
-    return new Publisher(this.stale.get(name) as StaleJob, run, this.context);
+    const run = {
+      owner,
+      version: runIdOf(owner),
+      startedAt,
+      control,
+      maxItems: deployment.maxItems,
+      inOneTask: deployment.smallRunSeconds > 0,
+    };
+    // A publication under way keeps its tasks when the run's other work is cut smaller.
+    return new Publisher(this.stale.get(name) as StaleJob, run, { ...this.context, settings: this.snapshot.settings });
   }
 }

@@ -2,14 +2,13 @@ import type { Budget } from '../engine/budget.ts';
 import { computeJob } from '../engine/compute-job.ts';
 import type { Outcome } from '../engine/outcome.ts';
 import { planRun } from '../engine/plan-run.ts';
-import { Tables } from '../engine/tables/tables.ts';
 import type { Journal } from '../tasks/journal.ts';
 import type { RunContext } from '../tasks/task.ts';
 import { together } from '../tasks/together.ts';
 import { Publications } from './publications.ts';
 import { runIdOf } from './record.ts';
 import type { SplitServices } from './services.ts';
-import { jobsToRun, type Snapshot } from './snapshot.ts';
+import { jobsToRun, type Snapshot, tablesOf } from './snapshot.ts';
 
 /** By job, the outcome that stands. Null for a job that was removed. */
 export type Outcomes = Readonly<Record<string, Outcome | null>>;
@@ -21,8 +20,8 @@ export async function runJobs(
   services: SplitServices,
   context: RunContext,
 ): Promise<Outcomes> {
-  const { catalog, listing, publishing, execution, startedAt } = snapshot;
-  const tables = new Tables(listing, catalog.tables);
+  const { catalog, publishing, execution, startedAt } = snapshot;
+  const tables = tablesOf(snapshot);
   const jobs = jobsToRun(snapshot);
 
   const uncomputed = jobs.filter(({ name }) => !journal.has(`compute ${name}`));

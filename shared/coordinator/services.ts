@@ -10,13 +10,33 @@ import type { PastRun } from './history.ts';
 /** How a run ended, for operators. */
 export type Announcement = Pick<PastRun, 'id' | 'failedJobs'> & Partial<PastRun>;
 
-export interface SplitServices {
+/** What other systems are told of a job. */
+export type JobEvent = { readonly job: string } & (
+  | {
+      readonly type: 'Job Published';
+      readonly version: string;
+      readonly rows: number;
+      readonly itemsWritten: number;
+      readonly itemsDeleted: number;
+    }
+  | { readonly type: 'Job Failed'; readonly reason: string }
+);
+
+/** What it takes to start a run. */
+export interface TriggerServices {
+  readonly deployment: Pick<Deployment, 'quietSeconds'>;
+  readonly control: ControlTable;
+  readonly executions: Executions;
+}
+
+export interface SplitServices extends TriggerServices {
   readonly deployment: Deployment;
   readonly catalog: Catalog;
   readonly machine: Machine;
   readonly size: FunctionSize;
-  readonly control: ControlTable;
-  readonly executions: Executions;
   readonly clock: Clock;
+  readonly accountConcurrency: () => Promise<number>;
   readonly announce: (run: Announcement) => void;
+  readonly reportLag: (seconds: number) => void;
+  readonly sendEvents: (events: readonly JobEvent[]) => Promise<void>;
 }

@@ -10,9 +10,11 @@ export interface SplitRequest {
   readonly execution: string;
   /** The execution's input at first, and after that the last step. */
   readonly state: Start | Step;
+  /** The workers' ARNs. An execution that began before an upgrade sends none, and has no inline Map. */
+  readonly functions?: Readonly<Record<Worker, string>>;
 }
 
-/** An execution's input. An empty object is a trigger: it asks for a run. */
+/** An execution's input, unless that is a step to wait. An empty object is a trigger: it asks for a run. */
 export interface Start {
   readonly next?: undefined;
   /** Its trigger's number, if its starter has counted that already. Released commands send this name. */
@@ -23,20 +25,35 @@ export interface Start {
   readonly request?: string;
 }
 
-/** What the split function tells the state machine to do. Its size does not depend on the number of tasks. */
+/** What the split function tells the state machine to do. Its size does not grow with the number of tasks. */
 export type Step =
   | { readonly next: 'stop' }
+  /** The execution holds the lease, and waits for the bucket to be quiet. */
   | { readonly next: 'wait'; readonly seconds: number; readonly triggers: number; readonly waits: number }
-  | { readonly next: 'work'; readonly checkpoint: string; readonly tasks: Readonly<Record<Worker, Manifest>> };
+  /** The execution waits, and is then a trigger. */
+  | { readonly next: 'later'; readonly seconds: number }
+  | ({ readonly checkpoint: string } & Dispatch);
+
+/** How a wave is sent out: by one inline Map, or by a Distributed Map for each worker. */
+export type Dispatch =
+  | { readonly next: 'inline'; readonly concurrency: number; readonly invocations: readonly Invocation[] }
+  | { readonly next: 'work'; readonly tasks: Readonly<Record<Worker, Manifest>> };
+
+export interface Invocation {
+  readonly function: string;
+  readonly payload: TaskRef;
+}
 
 /** A JSON array of `TaskRef`s in the work bucket. It is not written when the count is 0. */
 export interface Manifest {
   readonly count: number;
   readonly key: string;
+  readonly concurrency: number;
 }
 
-/** A manifest's item, and the whole payload of a worker: where to find one task. */
+/** A manifest's item, and the whole payload of a worker: where to find its tasks, one on each line. */
 export interface TaskRef extends Pointer {
   readonly run: string;
+  /** Of the first task. */
   readonly label: string;
 }

@@ -1,46 +1,53 @@
 import pLimit from 'p-limit';
 import { groupBy } from '../base/collections.ts';
 import { Interrupted, JobFailure } from '../base/errors.ts';
-import { performTask } from '../engine/perform-task.ts';
 import { PARALLEL_REQUESTS, readJson } from '../store/read.ts';
-import { type Assignment, attempt, type Machine } from '../tasks/attempt.ts';
+import type { Assignment } from '../tasks/attempt.ts';
 import type { SpendingLimit } from '../tasks/cost/spending-limit.ts';
 import { type Ledger, type LedgerEntry, suitsInPlace, type TaskFailure } from '../tasks/ledger.ts';
 import { type Cache, findReceipt, taskId } from '../tasks/receipt.ts';
 import type { ResultOf, Task, TaskRunner } from '../tasks/task.ts';
 import { Suspended } from '../tasks/together.ts';
+import type { InPlace } from './in-place.ts';
 import { runKeys } from './record.ts';
 
 export interface WantedTask extends Assignment {
   readonly label: string;
 }
 
-const NO_WORD: TaskFailure = {
+const NO_RECEIPT: TaskFailure = {
   message:
     'A task ended without a word on every try: its function timed out, ran out of memory or stayed throttled. Lower the split size or give the functions more memory; their logs say which.',
   permanent: false,
 };
 
-/** Answers from receipts, and collects the tasks that have none for the next wave. */
+/** The state machine's first try and its retries. */
+const TRIES = 4;
+
+/** Answers from receipts, does small tasks at once, and collects the others for the next wave. */
 export class WaveRunner implements TaskRunner {
   readonly wanted = new Map<string, WantedTask>();
+  /** Tasks that an invocation was given with others, and left undone. */
+  readonly leftOver = new Set<string>();
   /** An error in reaching the store is the run's, and must not be taken for a job's. */
   fault: unknown;
   limit: SpendingLimit | undefined;
   private readonly lookups = new Map<string, Promise<void>>();
   private readonly requests = pLimit(PARALLEL_REQUESTS);
-  private readonly inPlace = pLimit(2);
 
   constructor(
     readonly ledger: Ledger,
     private readonly cache: Cache,
-    private readonly machine: Machine,
+    private readonly inPlace: InPlace,
   ) {}
 
-  /** Settles every task of the last wave. No map state's word is taken: a task without a receipt has failed. */
-  async collect(run: string): Promise<void> {
+  /**
+   * Settles every task of the last wave, and returns those that failed. The maps' own results are ignored:
+   * a task without a receipt has failed, unless it shared its invocation and may not have had its turn.
+   */
+  async collect(run: string, batched: ReadonlySet<string>): Promise<LedgerEntry[]> {
     const sent = [...this.ledger].filter(([, entry]) => !entry.receipt && !entry.failure);
-    if (sent.length === 0) return;
+    if (sent.length === 0) return [];
     const { store } = this.cache;
     const notes = groupBy(await store.list(runKeys.failures(run)), ({ key }) => key.split('/').at(-2));
     await this.requests.map(sent, async ([id, entry]) => {
@@ -49,20 +56,26 @@ export class WaveRunner implements TaskRunner {
       entry.receipt = await findReceipt(this.cache, id);
       if (entry.receipt) return;
       const failures = await Promise.all(own.map(({ key }) => readJson<TaskFailure>(store, key)));
-      entry.failure = failures.find(({ permanent }) => permanent) ?? failures[0] ?? NO_WORD;
+      const permanent = failures.find((failure) => failure.permanent);
+      if (batched.has(id) && !permanent && failures.length < TRIES) {
+        this.ledger.delete(id);
+        this.leftOver.add(id);
+      } else entry.failure = permanent ?? failures[0] ?? NO_RECEIPT;
     });
+    return sent.flatMap(([, entry]) => (entry.failure ? [entry] : []));
   }
 
   async run<T extends Task>(label: string, tasks: readonly T[]): Promise<ResultOf<T>[]> {
-    const entries = await Promise.all(
-      tasks.map(async (task) => {
-        const id = taskId(task, this.cache);
-        if (!this.ledger.has(id) && !this.lookups.has(id))
-          this.lookups.set(id, this.lookUp({ id, task, label }, suitsInPlace(tasks)));
-        await this.lookups.get(id);
-        return this.ledger.get(id);
-      }),
-    );
+    const ids = tasks.map((task) => taskId(task, this.cache));
+    const stage = new Map(ids.map((id, at) => [id, { id, task: tasks[at] as T, label }]));
+    const unseen = [...stage.values()].filter(({ id }) => !this.ledger.has(id) && !this.lookups.has(id));
+    const lookup = this.obtain(unseen, suitsInPlace(tasks)).catch((error) => {
+      this.fault = error;
+    });
+    for (const { id } of unseen) this.lookups.set(id, lookup);
+    await Promise.all(ids.map((id) => this.lookups.get(id)));
+
+    const entries = ids.map((id) => this.ledger.get(id));
     const failure = entries.find((entry) => entry?.failure)?.failure;
     if (failure)
       throw failure.permanent ? new JobFailure(failure.message) : new Interrupted(`${label}: ${failure.message}`);
@@ -71,23 +84,23 @@ export class WaveRunner implements TaskRunner {
     return entries.map((entry) => entry?.receipt?.result as ResultOf<T>);
   }
 
-  private async lookUp(wanted: WantedTask, inPlace: boolean): Promise<void> {
-    const { id, task, label } = wanted;
-    const entry: LedgerEntry = { label, role: task.role };
-    try {
-      // A sink task belongs to one run, so it is never cached.
-      entry.receipt = task.role === 'sink' ? undefined : await this.requests(() => findReceipt(this.cache, id));
-    } catch (error) {
-      this.fault = error;
-      return;
+  /** Each task is found in the cache, done here, or noted as wanted. */
+  private async obtain(tasks: readonly WantedTask[], areFewProbes: boolean): Promise<void> {
+    // A sink task belongs to one run, so it is never cached.
+    const receipts = await this.requests.map(tasks, ({ id, task }) =>
+      task.role === 'sink' ? undefined : findReceipt(this.cache, id),
+    );
+    for (const [at, { id, task, label }] of tasks.entries()) {
+      if (receipts[at]) this.ledger.set(id, { label, role: task.role, cached: true, receipt: receipts[at] });
     }
-    entry.cached = entry.receipt !== undefined;
-    if (!entry.receipt && inPlace) {
-      entry.inPlace = true;
-      // One that fails here is sent out, where failures are retried and recorded.
-      entry.receipt = await this.inPlace(() => attempt({ id, task }, performTask, this.machine)).catch(() => undefined);
+    const lacking = tasks.filter(({ task }, at) => !receipts[at] && !this.limit?.stoppage(task));
+    const here =
+      !lacking.some(({ id }) => this.leftOver.has(id)) && (areFewProbes || (await this.inPlace.suits(lacking)));
+    const outcomes = here ? await Promise.all(lacking.map((wanted) => this.inPlace.attempt(wanted))) : [];
+    for (const [at, wanted] of lacking.entries()) {
+      const { id, task, label } = wanted;
+      if (outcomes[at]) this.ledger.set(id, { label, role: task.role, inPlace: true, ...outcomes[at] });
+      else this.wanted.set(id, wanted);
     }
-    if (entry.receipt) this.ledger.set(id, entry);
-    else if (!this.limit?.stoppage(task)) this.wanted.set(id, wanted);
   }
 }

@@ -1,22 +1,28 @@
 import { randomUUID } from 'node:crypto';
 import { sum } from '../base/collections.ts';
 import { countingStores } from '../store/counting-store.ts';
+import type { ObjectStore } from '../store/object-store.ts';
 import { readJson } from '../store/read.ts';
 import { priceOf } from '../tasks/cost/bill.ts';
+import { TRANSITIONS } from '../tasks/cost/invocations.ts';
 import { isExempt, SpendingLimit } from '../tasks/cost/spending-limit.ts';
 import { type Overhead, workDone } from '../tasks/cost/work-done.ts';
 import { Journal, type JournalEntries } from '../tasks/journal.ts';
 import type { Ledger, LedgerEntry } from '../tasks/ledger.ts';
+import type { Cache } from '../tasks/receipt.ts';
 import { runStats } from '../tasks/stats.ts';
 import { Suspended } from '../tasks/together.ts';
-import { dispatch } from './dispatch.ts';
+import { type Cutting, cutSmaller } from './cut-smaller.ts';
+import { type Capacity, dispatch } from './dispatch.ts';
 import { finish } from './finish.ts';
+import { InPlace } from './in-place.ts';
+import { secondsBehind } from './lag.ts';
 import { runIdOf, runKeys } from './record.ts';
 import { runJobs } from './run-jobs.ts';
 import type { SplitServices } from './services.ts';
 import type { Snapshot } from './snapshot.ts';
-import type { Step } from './step.ts';
-import { WaveRunner } from './wave-runner.ts';
+import type { SplitRequest, Step } from './step.ts';
+import { type WantedTask, WaveRunner } from './wave-runner.ts';
 
 /** What one wave leaves for the next. Each is written once, under a key of its own, so a repeated wave is harmless. */
 interface Checkpoint {
@@ -25,6 +31,9 @@ interface Checkpoint {
   readonly ledger: readonly (readonly [string, LedgerEntry])[];
   readonly overhead: Overhead;
   readonly journal: JournalEntries;
+  /** The ids of the tasks that were sent out with others. */
+  readonly batched?: readonly string[];
+  readonly cutting?: Cutting;
 }
 
 /** In a wave that a spending limit cuts short. */
@@ -34,74 +43,142 @@ const FIRST_GUESS_SECONDS = 5;
 const DAY_MS = 24 * 60 * 60 * 1000;
 /** A cached part must outlive the run that finds it. */
 const CACHE_MARGIN_DAYS = 2;
+/** An inline Map writes to its execution's history, which may hold only 25,000 events. */
+const MOST_INLINE_WAVES = 16;
 
-export async function firstWave(snapshot: Snapshot, services: SplitServices): Promise<Step> {
+/** What the state machine tells each turn of the split function. */
+type Caller = Pick<SplitRequest, 'functions'>;
+
+/** `transitions` are those that the execution has made so far. */
+export async function firstWave(
+  snapshot: Snapshot,
+  transitions: number,
+  caller: Caller,
+  services: SplitServices,
+): Promise<Step> {
   const key = `${runKeys.folder(runIdOf(snapshot.execution))}${randomUUID()}.json`;
   await services.machine.stores.work.write(key, JSON.stringify(snapshot));
-  const overhead = { waves: 0, seconds: 0, reads: 0, writes: 2 + Math.floor(snapshot.listing.length / 1000) };
-  return advance(snapshot, { snapshot: key, ledger: [], overhead, journal: [] }, services);
+  const writes = 2 + Math.floor(snapshot.listing.length / 1000);
+  const overhead = {
+    waves: 0,
+    seconds: (services.clock.now() - snapshot.startedAt) / 1000,
+    reads: 0,
+    writes,
+    sent: { invocations: 0, transitions },
+  };
+  return advance(snapshot, { snapshot: key, ledger: [], overhead, journal: [] }, caller, services);
 }
 
-export async function nextWave(key: string, services: SplitServices): Promise<Step> {
+export async function nextWave(key: string, caller: Caller, services: SplitServices): Promise<Step> {
   const { work } = services.machine.stores;
   const checkpoint = await readJson<Checkpoint>(work, key);
-  return advance(await readJson<Snapshot>(work, checkpoint.snapshot), checkpoint, services);
+  return advance(await readJson<Snapshot>(work, checkpoint.snapshot), checkpoint, caller, services);
 }
 
-/** Plans the run as far as its receipts allow, and sends out the tasks that it then waits for. */
-async function advance(snapshot: Snapshot, checkpoint: Checkpoint, services: SplitServices): Promise<Step> {
+/** Takes the run as far as its receipts and its small tasks allow, and sends out the tasks that it then waits for. */
+async function advance(
+  snapshot: Snapshot,
+  checkpoint: Checkpoint,
+  caller: Caller,
+  services: SplitServices,
+): Promise<Step> {
   const { deployment, machine, clock, size } = services;
   const began = clock.now();
   const run = runIdOf(snapshot.execution);
-  const requests = { reads: checkpoint.overhead.reads + 2, writes: checkpoint.overhead.writes + 2 };
+  const { waves, seconds, reads, writes, sent = { invocations: 0, transitions: 0 } } = checkpoint.overhead;
+  const requests = { reads: reads + 2, writes };
   const stores = countingStores(machine.stores, requests);
-  const freshSince = snapshot.startedAt - (deployment.retentionDays - CACHE_MARGIN_DAYS) * DAY_MS;
   const ledger: Ledger = new Map(checkpoint.ledger);
-  const cache = { store: stores.work, freshSince, salt: snapshot.cache ? undefined : run };
-  const tasks = new WaveRunner(ledger, cache, machine);
-  await tasks.collect(run);
+  const cache = cacheOf(snapshot, stores.work, services);
+  const inPlace = new InPlace(machine, {
+    hasTimeLeft: () => clock.now() - began < deployment.smallRunSeconds * 1000,
+    isFirstTry: () => stores.work.writeIfAbsent(`${runKeys.folder(run)}${waves + 1}-begun`, ''),
+  });
+  const tasks = new WaveRunner(ledger, cache, inPlace);
+  const failed = await tasks.collect(run, new Set(checkpoint.batched));
+  const cutting = cutSmaller(checkpoint.cutting ?? { settings: snapshot.settings, cuts: 0 }, failed, ledger);
   const spent = priceOf(workDone(ledger, checkpoint.overhead), size);
   const maxDollars = Math.min(deployment.maxDollars ?? Infinity, snapshot.maxDollars ?? Infinity);
   tasks.limit = maxDollars < Infinity ? new SpendingLimit(maxDollars, () => spent) : undefined;
 
   const journal = new Journal(checkpoint.journal);
   const budget = tasks.limit && { limit: tasks.limit, cache, size };
-  const context = { tasks, stores, settings: snapshot.settings };
+  const context = { tasks, stores, settings: cutting.settings };
   const outcomes = await runJobs(snapshot, { journal, budget }, services, context).catch((error) =>
     error instanceof Suspended ? undefined : Promise.reject(error),
   );
   if (tasks.fault) throw tasks.fault;
-  const overhead = (): Overhead => {
-    const { waves, seconds } = checkpoint.overhead;
-    return { ...requests, waves: waves + 1, seconds: seconds + (clock.now() - began) / 1000 };
-  };
-  if (outcomes) return finish(snapshot, { ledger, outcomes, overhead: overhead() }, services);
+  const overhead = ({ invocations, transitions }: typeof sent, writesToCome: number): Overhead => ({
+    reads: requests.reads,
+    writes: requests.writes + writesToCome,
+    waves: waves + 1,
+    seconds: seconds + (clock.now() - began) / 1000,
+    sent: {
+      invocations: sent.invocations + invocations,
+      transitions: sent.transitions + transitions + TRANSITIONS.turn,
+    },
+  });
+  if (outcomes)
+    return finish(snapshot, { ledger, outcomes, overhead: overhead({ invocations: 0, transitions: 0 }, 1) }, services);
 
-  // The bill is read between waves, so a wave holds no more tasks than the money left is likely to pay for.
-  const affordable = Math.max(
-    FEWEST_TASKS,
-    (maxDollars - spent) / priceOf([{ tasks: 1, seconds: meanSeconds(ledger) }], size),
-  );
-  const wave = [...tasks.wanted.values()]
-    .filter(({ task }, at) => at < affordable || isExempt(task))
-    .slice(0, deployment.maxWaveTasks);
+  const wave = affordable([...tasks.wanted.values()], maxDollars - spent, ledger, services);
   if (wave.length === 0) throw new Error('The run is waiting for no task.');
   for (const { id, label, task } of wave) ledger.set(id, { label, role: task.role });
-  const folder = `${runKeys.folder(run)}${checkpoint.overhead.waves + 1}-${randomUUID()}/`;
-  const manifests = await dispatch(stores.work, { run, folder }, wave);
+  const folder = `${runKeys.folder(run)}${waves + 1}-${randomUUID()}/`;
+  const capacity = await capacityOf(waves < MOST_INLINE_WAVES ? caller : {}, services);
+  const { step, batched, ...cost } = await dispatch(
+    stores.work,
+    { run, folder, tasks: wave, alone: tasks.leftOver },
+    capacity,
+  );
   const next: Checkpoint = {
     snapshot: checkpoint.snapshot,
     ledger: [...ledger],
-    overhead: overhead(),
+    overhead: overhead(cost, 2),
     journal: journal.entries,
+    batched,
+    cutting,
   };
-  const seconds = (clock.now() - snapshot.startedAt) / 1000;
-  const progress = runStats(ledger, { seconds, gathers: [], overhead: next.overhead, size });
+  const progress = runStats(ledger, {
+    seconds: (clock.now() - snapshot.startedAt) / 1000,
+    gathers: [],
+    overhead: next.overhead,
+    size,
+  });
   await Promise.all([
     stores.work.write(`${folder}checkpoint.json`, JSON.stringify(next)),
     stores.work.write(runKeys.progress(run), JSON.stringify(progress)),
   ]);
-  return { next: 'work', checkpoint: `${folder}checkpoint.json`, tasks: manifests };
+  if (snapshot.publishing) services.reportLag(secondsBehind(snapshot, clock.now()));
+  return { ...step, checkpoint: `${folder}checkpoint.json` };
+}
+
+/** A full refresh trusts no receipt from before it was asked for, and so replaces them for later runs too. */
+function cacheOf(
+  { execution, startedAt, cache, publishing }: Snapshot,
+  store: ObjectStore,
+  { deployment }: SplitServices,
+): Cache {
+  const unexpired = startedAt - (deployment.retentionDays - CACHE_MARGIN_DAYS) * DAY_MS;
+  const refreshes = (publishing?.stale ?? []).map(({ head }) => head.repair?.freshSince ?? -Infinity);
+  return { store, freshSince: Math.max(unexpired, ...refreshes), salt: cache ? undefined : runIdOf(execution) };
+}
+
+/** The bill is read between waves, so a wave holds no more tasks than the money left is likely to pay for. */
+function affordable(
+  wanted: readonly WantedTask[],
+  dollars: number,
+  ledger: Ledger,
+  { deployment, size }: SplitServices,
+): WantedTask[] {
+  const count = Math.max(FEWEST_TASKS, dollars / priceOf([{ tasks: 1, seconds: meanSeconds(ledger) }], size));
+  return wanted.filter(({ task }, at) => at < count || isExempt(task)).slice(0, deployment.maxWaveTasks);
+}
+
+/** Invocations beyond the account's limit would only be throttled, and each retry is billed. */
+async function capacityOf({ functions }: Caller, { deployment, accountConcurrency }: SplitServices): Promise<Capacity> {
+  const { concurrency, sinkConcurrency, maxInlineMap } = deployment;
+  return { functions, concurrency: Math.min(concurrency, await accountConcurrency()), sinkConcurrency, maxInlineMap };
 }
 
 function meanSeconds(ledger: Ledger): number {

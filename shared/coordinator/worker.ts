@@ -1,19 +1,55 @@
 import { randomUUID } from 'node:crypto';
 import { JobFailure, PintailError, Superseded } from '../base/errors.ts';
-import { ObjectChanged } from '../store/object-store.ts';
-import { follow } from '../store/pointer.ts';
+import { ObjectChanged, type ObjectStore } from '../store/object-store.ts';
+import { readBytes } from '../store/read.ts';
 import { type Assignment, attempt, type Machine, type Perform } from '../tasks/attempt.ts';
 import type { TaskFailure } from '../tasks/ledger.ts';
+import { findReceipt } from '../tasks/receipt.ts';
 import type { Task } from '../tasks/task.ts';
 import { logger } from './logger.ts';
 import { runKeys } from './record.ts';
 import type { TaskRef } from './step.ts';
 
-/** Does the task that a reference points to. It throws only when another attempt could help, since a throw brings one. */
+/** A task that takes this long is worth an invocation of its own, and so are the others of its kind. */
+const SLOW_TASK_MS = 10_000;
+
+type Labelled<T extends Task> = Assignment<T> & { readonly label?: string };
+
+/**
+ * Does the tasks that a reference points to, in turn. Any that it leaves undone are sent out again, each alone.
+ * It throws only when another attempt could help, since a throw brings one.
+ */
 export async function work<T extends Task>(ref: TaskRef, perform: Perform<T>, machine: Machine): Promise<void> {
-  const assignment = await follow<Assignment<T>>(machine.stores.work, ref);
-  const [job] = ref.label.split(': ');
-  const about = { run: ref.run, job, stage: ref.label, task: assignment.id };
+  const store = machine.stores.work;
+  const assignments = await assignmentsAt<T>(store, ref);
+  const errors: unknown[] = [];
+  for (const assignment of assignments) {
+    // A repeated invocation goes on from where the last one stopped.
+    if (assignments.length > 1 && (await findReceipt({ store, freshSince: 0 }, assignment.id))) continue;
+    const began = Date.now();
+    await doTask(assignment, ref, perform, machine).catch((error) => errors.push(error));
+    if (Date.now() - began > SLOW_TASK_MS) break;
+  }
+  if (errors.length > 0) throw errors[0];
+}
+
+export async function assignmentsAt<T extends Task>(
+  store: ObjectStore,
+  { key, range }: TaskRef,
+): Promise<Labelled<T>[]> {
+  const lines = (await readBytes(store, key, { range })).toString().trimEnd().split('\n');
+  return lines.map((line) => JSON.parse(line));
+}
+
+async function doTask<T extends Task>(
+  assignment: Labelled<T>,
+  ref: TaskRef,
+  perform: Perform<T>,
+  machine: Machine,
+): Promise<void> {
+  const stage = assignment.label ?? ref.label;
+  const [job] = stage.split(': ');
+  const about = { run: ref.run, job, stage, task: assignment.id };
   try {
     const { usage } = await attempt(assignment, perform, machine);
     logger.info('Task done', { ...about, ...usage });

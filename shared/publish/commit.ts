@@ -6,7 +6,7 @@ import { readBytes } from '../store/read.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import { Permit } from './permit.ts';
 import type { SinkServices } from './services.ts';
-import type { CommitTask } from './sink-task.ts';
+import type { CommitTask, Grant } from './sink-task.ts';
 import { writeChanges } from './write-changes.ts';
 
 /** Ends a publication. Until the one write to the head at its end, the next run would repair or redo all of it. */
@@ -14,10 +14,13 @@ export async function commit(task: CommitTask, services: SinkServices, context: 
   try {
     await publish(task, services, context);
   } catch (error) {
-    // Another attempt at this task may have committed, and so raised the fence.
-    const head = error instanceof Superseded ? await readHead(services.control, task.grant.job) : undefined;
-    if (head?.fence !== task.grant.fence + 1) throw error;
+    if (!(error instanceof Superseded && (await isCommitted(task.grant, services)))) throw error;
   }
+}
+
+/** Whether another attempt has committed this publication, and so raised the fence. */
+export async function isCommitted({ job, fence }: Grant, { control }: SinkServices): Promise<boolean> {
+  return (await readHead(control, job))?.fence === fence + 1;
 }
 
 async function publish(task: CommitTask, services: SinkServices, context: TaskContext): Promise<void> {
@@ -41,7 +44,17 @@ async function publish(task: CommitTask, services: SinkServices, context: TaskCo
     const permits = permit.remaining(head);
     if (!status && Object.keys(permits).length === 0) return undefined;
     const { state = 'waiting', reason, fingerprint } = status ?? { reason: 'The job was removed.' };
-    return { ...head, state, reason, fingerprint, published, pending: [], fence: grant.fence + 1, permits };
+    return {
+      ...head,
+      state,
+      reason,
+      fingerprint,
+      published,
+      pending: [],
+      repair: undefined,
+      fence: grant.fence + 1,
+      permits,
+    };
   });
 
   // The version before stays, for readers who are in the middle of it.

@@ -5,6 +5,7 @@ import { resultKeys } from '../results/publication.ts';
 import { readCells } from '../results/read-cells.ts';
 import type { Database } from '../sql/database.ts';
 import { literalList } from '../sql/quote.ts';
+import { ObjectMissing } from '../store/object-store.ts';
 import { download } from '../store/read.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import { indexItems } from './index-items.ts';
@@ -16,7 +17,7 @@ const BATCH_BYTES = 8 * MB;
 
 /** Indexes a new answer's items, and lists those that the table is not already sure to hold. */
 export function compare(
-  { grant: { job, version }, before, fresh }: CompareTask,
+  { grant: { job, version }, before, fresh, suspects = [] }: CompareTask,
   context: TaskContext,
 ): Promise<string[]> {
   const { results } = context.stores;
@@ -30,6 +31,7 @@ export function compare(
       await indexItems(database, job, fresh, fileOf(version));
       await results.upload(resultKeys.items(job, version), fileOf(version));
     }
+    const suspected = await fetchSuspects(suspects, context);
     const itemsOf = (versions: readonly string[]): string =>
       versions.some(hasItems)
         ? `read_parquet(${literalList(versions.filter(hasItems).map(fileOf))}, hive_partitioning = false)`
@@ -41,12 +43,29 @@ export function compare(
       FROM ${itemsOf([version])} AS wanted
       FULL JOIN (
         SELECT pk, sk, count(*) AS versions, min(sha256(item)) AS least, max(sha256(item)) AS most
-        FROM ${itemsOf(before)} GROUP BY ALL
+        FROM (SELECT pk, sk, item FROM ${itemsOf(before)} ${suspected}) GROUP BY ALL
       ) AS held USING (pk, sk)
       WHERE (versions = ${before.length} AND least = most AND least = sha256(wanted.item)) IS NOT TRUE
       ORDER BY hash(pk, sk)`;
     return saveChanges(database, changes, context);
   });
+}
+
+/** SQL that adds the suspect items as a version that agrees with no other. A list that has expired is passed over. */
+async function fetchSuspects(keys: readonly string[], { stores, scratch }: TaskContext): Promise<string> {
+  const files: string[] = [];
+  for (const [at, key] of keys.entries()) {
+    const file = join(scratch, `suspects-${at}.parquet`);
+    try {
+      await download(stores.work, key, file);
+      files.push(file);
+    } catch (error) {
+      if (!(error instanceof ObjectMissing)) throw error;
+    }
+  }
+  return files.length > 0
+    ? `UNION ALL SELECT pk, sk, '' FROM read_parquet(${literalList(files)}, hive_partitioning = false)`
+    : '';
 }
 
 async function saveChanges(database: Database, query: string, { stores, outputKey }: TaskContext): Promise<string[]> {

@@ -61,6 +61,12 @@ function checkLimits(item: Item, pk: string, sk: string): void {
     refuse(`is ${formatSize(bytes)}, over DynamoDB's 400 KB for an item`, 'Make its values smaller');
   if (nestingOf({ M: item }) > DEEPEST_NESTING + 1)
     refuse("nests deeper than DynamoDB's 32 levels", 'Flatten its values');
+  if (hasEmptyName({ M: item }))
+    refuse('has a map with an empty key, which DynamoDB does not take', 'Give that key a name');
+}
+
+function hasEmptyName({ L = [], M = {} }: Item[string]): boolean {
+  return '' in M || L.some(hasEmptyName) || Object.values(M).some(hasEmptyName);
 }
 
 export function brief(text: string): string {

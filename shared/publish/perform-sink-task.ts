@@ -3,6 +3,7 @@ import { commit } from './commit.ts';
 import { compare } from './compare.ts';
 import { exportRows } from './export-rows.ts';
 import { withPermit } from './permit.ts';
+import { publishAtOnce } from './publish-at-once.ts';
 import type { SinkServices } from './services.ts';
 import type { SinkTask } from './sink-task.ts';
 import { writeChanges } from './write-changes.ts';
@@ -10,6 +11,8 @@ import { writeChanges } from './write-changes.ts';
 export function sinkPerformer(services: SinkServices): Perform<SinkTask> {
   return async (task, context) => {
     switch (task.kind) {
+      case 'publish':
+        return publishAtOnce(task, services, context);
       case 'export':
         return exportRows(task, context);
       case 'compare':

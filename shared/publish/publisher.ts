@@ -16,6 +16,7 @@ import {
   type ExportTask,
   type Grant,
   NO_ITEMS,
+  type PublishTask,
   type WriteTask,
 } from './sink-task.ts';
 
@@ -34,8 +35,12 @@ export interface PublishingRun {
   readonly version: string;
   readonly startedAt: number;
   readonly maxItems: number;
+  /** Whether a small answer is published by a single task. */
+  readonly inOneTask: boolean;
   readonly control: ControlTable;
 }
+
+type Ending = Pick<CommitTask, 'publication' | 'fresh' | 'status'>;
 
 const MOST_WARNINGS = 20;
 
@@ -60,8 +65,7 @@ export class Publisher {
     try {
       if (outcome.state === 'ready') await this.publish(job, outcome.answer);
       else if (outcome.state === 'failed') return await this.fail(outcome);
-      else if (this.head.published || this.head.pending.length > 0)
-        await this.restore(undefined, this.statusOf(outcome));
+      else if (this.head.published || this.isInDoubt) await this.restore(undefined, this.statusOf(outcome));
       else await this.mark(outcome);
       return outcome;
     } catch (error) {
@@ -74,6 +78,11 @@ export class Publisher {
       () => undefined,
       (error) => this.mark(toFailure(error)),
     );
+  }
+
+  /** Whether the table may differ from the published answer. */
+  private get isInDoubt(): boolean {
+    return this.head.pending.length + this.begun.length + (this.head.repair?.suspects.length ?? 0) > 0;
   }
 
   private async publish(job: Job, answer: Answer): Promise<void> {
@@ -97,24 +106,53 @@ export class Publisher {
     }
     const grant = this.grant(itemsOf(publication));
     const fresh = job.sink === 'dynamodb' ? { rows: result, publication, ordered } : undefined;
-    const [files, changes] = await together([this.exportRows(answer, publication), this.compare(grant, fresh)]);
-    const skippedFiles = skipped.keys.map((_, index) => resultKeys.skipped(job.name, publication.version, index));
-    const manifest = {
-      format: FORMAT_VERSION,
-      job: job.name,
-      description: job.description,
-      charts: answer.charts,
-      ...publication,
-      ...files,
-      skippedFiles,
+    const ending = (exports: readonly ExportTask[]): Ending => {
+      const manifest: ResultManifest = {
+        format: FORMAT_VERSION,
+        job: job.name,
+        description: job.description,
+        charts: answer.charts,
+        ...publication,
+        files: exports.map(({ key }) => key),
+        fileRows: exports.map(({ rows }) => rowsOf(rows)),
+        skippedFiles: skipped.keys.map((_, index) => resultKeys.skipped(job.name, publication.version, index)),
+      };
+      const status = { state: 'ready', fingerprint: this.stale.fingerprint } as const;
+      return { publication, fresh: { manifest, skipped: skipped.keys }, status };
     };
-    const status = { state: 'ready', fingerprint: this.stale.fingerprint } as const;
-    await this.write(grant, changes, { publication, fresh: { manifest, skipped: skipped.keys }, status });
+
+    const [first, ...others] = this.exportTasks(answer, 'DECIMAL(38,0)');
+    let found: string[] | undefined;
+    if (this.run.inOneTask && first && others.length === 0) {
+      const commit: CommitTask = { kind: 'commit', role: 'sink', grant, ...ending([first]) };
+      found = await this.tryAtOnce({
+        kind: 'publish',
+        role: 'sink',
+        exports: first,
+        compare: this.compareTask(grant, fresh),
+        commit,
+      });
+      if (!found) return;
+    }
+    const [exports, changes] = await together([this.exportRows(answer), found ?? this.compare(grant, fresh)]);
+    await this.write(grant, changes, ending(exports));
+  }
+
+  /** The changes that are still to be written, unless the task has committed. */
+  private async tryAtOnce(task: PublishTask): Promise<string[] | undefined> {
+    try {
+      const [left] = await this.context.tasks.run('write', [task]);
+      return left?.changes;
+    } catch (error) {
+      // Bad input is found before the first write.
+      if (!(error instanceof JobFailure)) this.begun.push(task.commit.grant.version);
+      throw error;
+    }
   }
 
   /** A failed job keeps its last answer, so whatever was partly written over that is undone. */
   private async fail(failure: Outcome): Promise<Outcome> {
-    if (this.head.pending.length + this.begun.length === 0) return this.mark(failure);
+    if (!this.isInDoubt) return this.mark(failure);
     try {
       await this.restore(this.head.published, this.statusOf(failure));
       return failure;
@@ -150,36 +188,35 @@ export class Publisher {
     return { owner: this.run.owner, job: this.head.name, fence, version };
   }
 
-  private async exportRows(
-    { result }: Answer,
-    { version }: Publication,
-  ): Promise<Pick<ResultManifest, 'files' | 'fileRows'>> {
+  private exportTasks({ result }: Answer, wideInteger: ExportTask['wideInteger']): ExportTask[] {
     const groups = splitParts(result.parts, this.context.settings);
-    const tasksFor = (wideInteger: ExportTask['wideInteger']): ExportTask[] =>
-      (groups.length > 0 ? groups : [[]]).map((parts, index) => {
-        const key = resultKeys.part(this.head.name, version, index, wideInteger === 'VARCHAR');
-        return { kind: 'export', role: 'sink', rows: { columns: result.columns, parts }, key, wideInteger };
-      });
-    let tasks = tasksFor('DECIMAL(38,0)');
-    if (!(await this.context.tasks.run('export', tasks)).every(Boolean)) {
-      tasks = tasksFor('VARCHAR');
-      await this.context.tasks.run('export', tasks);
-    }
-    return { files: tasks.map(({ key }) => key), fileRows: tasks.map(({ rows }) => rowsOf(rows)) };
+    return (groups.length > 0 ? groups : [[]]).map((parts, index) => {
+      const key = resultKeys.part(this.head.name, this.run.version, index, wideInteger === 'VARCHAR');
+      return { kind: 'export', role: 'sink', rows: { columns: result.columns, parts }, key, wideInteger };
+    });
+  }
+
+  /** Returns the tasks whose files count. */
+  private async exportRows(answer: Answer): Promise<ExportTask[]> {
+    const asNumbers = this.exportTasks(answer, 'DECIMAL(38,0)');
+    if ((await this.context.tasks.run('export', asNumbers)).every(Boolean)) return asNumbers;
+    const asText = this.exportTasks(answer, 'VARCHAR');
+    await this.context.tasks.run('export', asText);
+    return asText;
+  }
+
+  private compareTask(grant: Grant, fresh?: CompareTask['fresh']): CompareTask {
+    const before = [...new Set([itemsOf(this.head.published), ...this.head.pending, ...this.begun])];
+    return { kind: 'compare', role: 'sink', grant, before, fresh, suspects: this.head.repair?.suspects };
   }
 
   private async compare(grant: Grant, fresh?: CompareTask['fresh']): Promise<string[]> {
-    const before = [...new Set([itemsOf(this.head.published), ...this.head.pending, ...this.begun])];
-    if (!fresh && before.every((version) => version === grant.version)) return [];
-    const task: CompareTask = { kind: 'compare', role: 'sink', grant, before, fresh };
+    const task = this.compareTask(grant, fresh);
+    if (!fresh && !task.suspects?.length && task.before.every((version) => version === grant.version)) return [];
     return (await this.context.tasks.run('compare', [task])).flat();
   }
 
-  private async write(
-    grant: Grant,
-    changes: string[],
-    ending: Pick<CommitTask, 'publication' | 'fresh' | 'status'>,
-  ): Promise<void> {
+  private async write(grant: Grant, changes: string[], ending: Ending): Promise<void> {
     this.begun.push(grant.version);
     const writes = changes.slice(0, -1).map((key): WriteTask => ({ kind: 'write', role: 'sink', grant, changes: key }));
     await this.context.tasks.run('write', writes);

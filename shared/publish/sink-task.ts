@@ -4,7 +4,7 @@ import type { Publication, ResultManifest } from '../results/publication.ts';
 import type { WideInteger } from '../results/write-parquet.ts';
 import type { Task } from '../tasks/task.ts';
 
-export type SinkTask = ExportTask | CompareTask | WriteTask | CommitTask;
+export type SinkTask = ExportTask | CompareTask | WriteTask | CommitTask | PublishTask;
 
 /** Stands for a version in which the job has no items. */
 export const NO_ITEMS = 'none';
@@ -23,6 +23,8 @@ export interface CompareTask extends Task<string[]> {
   readonly grant: Grant;
   /** Every version whose items the table may hold now. */
   readonly before: readonly string[];
+  /** Parquet lists, in the work store, of the keys of items that the table was seen to have wrong. */
+  readonly suspects?: readonly string[];
   /** The rows of the version to publish, unless it was indexed by an earlier run. */
   readonly fresh?: { readonly rows: Dataset; readonly publication: Publication; readonly ordered: boolean };
 }
@@ -44,6 +46,17 @@ export interface CommitTask extends Task<null> {
   readonly fresh?: { readonly manifest: ResultManifest; readonly skipped: readonly string[] };
   /** Absent when the job no longer exists. */
   readonly status?: Pick<Head, 'state' | 'reason' | 'fingerprint'>;
+}
+
+/**
+ * A small answer's export, comparison and commit in one, which saves a wave. It stops short of the commit if there
+ * are more changes than one writer takes, or if the export must be made again, and then says what it found.
+ */
+export interface PublishTask extends Task<{ readonly changes: string[] } | null> {
+  readonly kind: 'publish';
+  readonly exports: ExportTask;
+  readonly compare: CompareTask;
+  readonly commit: CommitTask;
 }
 
 /** One publication's right to write. It lapses when the lease changes hands or the head's fence passes it. */

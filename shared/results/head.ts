@@ -17,6 +17,15 @@ export interface Head {
   readonly reason?: string;
   /** The code and inputs for which the state is final. Without one, the next run takes the job up again. */
   readonly fingerprint?: string;
+  /** While the job is running or failed: when the oldest change that its answer lacks was noticed. */
+  readonly staleSince?: number;
+  /** What an operator has asked of the next publication. */
+  readonly repair?: {
+    /** Work from before this time is not trusted. */
+    readonly freshSince?: number;
+    /** Lists, in the work bucket, of items to write or delete whatever the last publication says of them. */
+    readonly suspects: readonly string[];
+  };
   /** The last answer that was written whole. */
   readonly published?: Publication;
   /** Versions of the answer that may be partly written over it. */

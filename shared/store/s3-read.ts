@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GetObjectCommand, type S3Client } from '@aws-sdk/client-s3';
-import { statusOf } from '../aws/client-config.ts';
-import { Interrupted } from '../base/errors.ts';
+import { isNamed, statusOf } from '../aws/client-config.ts';
+import { Interrupted, messageOf } from '../base/errors.ts';
 import { ObjectChanged, ObjectMissing, type ReadOptions } from './object-store.ts';
 
 /** S3 answers in tens of milliseconds or, rarely, in many seconds; asking again is quicker. Doubles with each try. */
@@ -42,12 +42,23 @@ export async function* readResuming(
       const status = statusOf(error);
       if (status === 416) return;
       if (status === 404 || status === 412) throw pinned ? new ObjectChanged(key) : new ObjectMissing(key);
+      if (isNamed(error, 'InvalidObjectState')) throw archived(key);
+      // The SDK checks the checksum once it has given every byte, so it is too late to read them again.
+      if (/^Checksum mismatch/.test(messageOf(error)))
+        throw new Interrupted(`${key} was damaged on its way from S3.`, { cause: error });
       if (status === 403 || ++failures > MOST_FAILURES) throw error;
       await sleep(Math.random() * 50 * 2 ** failures);
     } finally {
       body?.destroy();
     }
   }
+}
+
+/** An interruption, because a restored object keeps its ETag and the next run must still try it again. */
+function archived(key: string): Interrupted {
+  return new Interrupted(
+    `${key} is archived, in Glacier or Deep Archive, and cannot be read. Restore it, or move it out of its table.`,
+  );
 }
 
 /** Times only the waits for the network, since a reader may take as long as it likes over a chunk. */

@@ -9,7 +9,7 @@ export interface LedgerEntry {
   readonly role: Role;
   /** Whether an earlier run did the task. */
   cached?: boolean;
-  /** Whether the split function does it, in place of sending it out. */
+  /** Whether the split function does it, rather than sending it out. */
   inPlace?: boolean;
   receipt?: Receipt;
   failure?: TaskFailure;

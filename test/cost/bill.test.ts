@@ -4,7 +4,8 @@ import { expect, it } from 'vitest';
 import { MB } from '../../shared/base/sizes.ts';
 import { countingStores } from '../../shared/store/counting-store.ts';
 import { billFor, DEFAULT_FUNCTION, priceOf } from '../../shared/tasks/cost/bill.ts';
-import { projectedOverhead, workDone } from '../../shared/tasks/cost/work-done.ts';
+import { PRICES } from '../../shared/tasks/cost/prices.ts';
+import { projectedOverhead, splitWork, workDone } from '../../shared/tasks/cost/work-done.ts';
 import { testEngine } from '../support/engine.ts';
 
 const NO_OVERHEAD = { waves: 0, seconds: 0, reads: 0, writes: 0 };
@@ -20,7 +21,8 @@ it('prices each thing that AWS charges for', () => {
   const size = { memoryMb: 2048, diskMb: 1536, architecture: 'x86_64' };
   expect(priceOf([{ seconds: 1e6 }], size)).toBeCloseTo(33.3334 + 0.0309, 4);
   expect(priceOf([{ seconds: 1e6 }], { ...size, diskMb: 512, architecture: 'arm64' })).toBeCloseTo(26.6668, 4);
-  expect(priceOf([{ tasks: 1e6 }], size)).toBeCloseTo(0.2 + 50 + 0.4 + 5, 4);
+  // An invocation takes 25 tasks, and four state transitions.
+  expect(priceOf([{ tasks: 1e6 }], size)).toBeCloseTo((0.2 + 4 * 25) / 25 + 0.4 + 5, 3);
   expect(priceOf([{ writeUnits: 1e6, controlUnits: 1e6 }], size)).toBeCloseTo(1.25, 4);
 });
 
@@ -34,7 +36,7 @@ it('bills failed attempts, and neither cached tasks nor a function for probes do
   expect(billFor(workDone(ledger, NO_OVERHEAD), { ...DEFAULT_FUNCTION, memoryMb: 1024 })).toMatchObject({
     gbSeconds: 2,
     invocations: 3,
-    stateTransitions: 6,
+    stateTransitions: 4, // An inline Map, and three attempts.
     s3Reads: 9,
     s3Writes: 6,
     controlUnits: 0,
@@ -61,4 +63,13 @@ it('counts every request of an upload in parts', async () => {
   truncateSync(join(folder, 'file'), 40 * MB);
   await countingStores(stores, requests).work.upload('large', join(folder, 'file'));
   expect(requests.writes).toBe(5);
+});
+
+it("spends less than a fifth of a terabyte's bill on state transitions", () => {
+  const splits = (1024 * 1024) / 64;
+  // Half a second to load each split, a tenth to scan it, and a small shuffle.
+  const stage = (tasks, seconds) => ({ tasks, seconds: tasks * seconds, reads: tasks, writes: tasks });
+  const works = [stage(splits, 0.5), stage(splits, 0.1), stage(1, 5), stage(128, 1), splitWork(12, 2 * splits)];
+  const transitions = billFor(works, DEFAULT_FUNCTION).stateTransitions * PRICES.stateTransition;
+  expect(transitions / priceOf(works, DEFAULT_FUNCTION)).toBeLessThan(0.2);
 });

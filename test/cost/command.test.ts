@@ -42,10 +42,10 @@ it('stops a run whose bill outgrows its estimate', async () => {
   await sql(TOTALS, ...DISTRIBUTED);
   // One new file makes this look like a small refresh, but the new query must read every file.
   writeFileSync(join(cwd, 'data/sales/new.csv'), csv(1));
-  const { status, stderr } = await sql(TOTALS.replace('% 3', '% 4'), ...DISTRIBUTED, '--max-dollars', '0.002');
+  const { status, stderr } = await sql(TOTALS.replace('% 3', '% 4'), ...DISTRIBUTED, '--max-dollars', '0.0012');
   expect([status, stderr]).toEqual([
     1,
-    expect.stringMatching(/The run was stopped at \$0\.002\d, over its spending limit/),
+    expect.stringMatching(/The run was stopped at \$0\.001\d, over its spending limit/),
   ]);
   expect(stats().stages.at(-1).finishedTasks).toBeLessThan(30);
 });

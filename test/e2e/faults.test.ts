@@ -5,10 +5,14 @@ import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest
 import { clientConfig } from '../../cli/local/cdk.ts';
 import { monthOfSales, SALES_JOBS, salesIn, settle, statusOf } from '../support/sales.ts';
 import { onLocalStack, startStack, withoutKeys } from '../support/stack.ts';
+import { WAYS } from '../support/ways.ts';
 
 vi.setConfig({ testTimeout: 300_000 });
 
 const ROLES = ['split', 'map', 'shuffle', 'reduce', 'sink'];
+
+/** Every task is sent out here. test/e2e/small-runs covers those that split does itself, and pressure the Distributed Maps. */
+const WAY = WAYS.inline;
 
 const isReceipt = ({ method, key }) => method === 'PUT' && key.startsWith('receipts/');
 /** The write after which a function's work counts. */
@@ -41,7 +45,7 @@ describe.skipIf(onLocalStack)('the answers come out right', () => {
   const changeAFile = () => sales.put('1.csv', monthOfSales(1, { rows: 6000, edition: ++edition }));
 
   beforeAll(async () => {
-    stack = await startStack({ jobs: SALES_JOBS, proxy: true, reducers: 2, concurrency: 4 });
+    stack = await startStack({ jobs: SALES_JOBS, proxy: true, reducers: 2, concurrency: 4, ...WAY });
     sales = salesIn(stack);
     await Promise.all([sales.put('0.csv', monthOfSales(0)), changeAFile(), stack.put('staff/a.csv', 'name\nAda\n')]);
     await settle(stack);
@@ -153,9 +157,10 @@ describe.skipIf(onLocalStack)('the answers come out right', () => {
     await settle(stack);
     expect((await statusOf(stack)).lastRun).toEqual(lastRun);
 
-    // The upload's execution is told that it has been counted and that another holds the lease, so its event is as good as lost.
+    // The trigger function is told that another execution holds the lease, so the upload's event is as good as lost.
     const told: string[] = [];
-    stack.proxy.intercept(({ operation }) => {
+    stack.proxy.intercept(({ operation, role }) => {
+      if (role !== 'trigger') return undefined;
       told.push(operation);
       const lease = { Attributes: { rings: { N: '0' }, owner: { S: 'another' } } };
       return { status: 200, body: JSON.stringify(operation === 'UpdateItem' ? lease : { status: 'RUNNING' }) };

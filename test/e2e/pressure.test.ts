@@ -3,6 +3,7 @@ import pLimit from 'p-limit';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { monthOfSales, SALES_JOBS, salesIn, settle, statusOf } from '../support/sales.ts';
 import { onLocalStack, startStack } from '../support/stack.ts';
+import { WAYS } from '../support/ways.ts';
 
 vi.setConfig({ testTimeout: 400_000 });
 
@@ -12,7 +13,14 @@ describe.skipIf(onLocalStack)('on an account that allows ten functions at once',
   let sales;
   beforeAll(async () => {
     const emulatorEnv = { LAMBDA_ACCOUNT_CONCURRENCY: '10' };
-    stack = await startStack({ jobs: SALES_JOBS, emulatorEnv, proxy: true, reducers: 2, timeoutSeconds: 10 });
+    stack = await startStack({
+      jobs: SALES_JOBS,
+      emulatorEnv,
+      proxy: true,
+      reducers: 2,
+      timeoutSeconds: 10,
+      ...WAYS.distributed,
+    });
     sales = salesIn(stack);
   });
   afterAll(() => stack?.stop());
@@ -28,28 +36,32 @@ describe.skipIf(onLocalStack)('on an account that allows ten functions at once',
     await sales.expectPublished();
   });
 
-  it('makes a handful of runs out of 200 uploads, and loses none', async () => {
-    await stack.redeploy({ concurrency: 16, timeoutSeconds: 900 });
+  it('makes a handful of runs out of 300 uploads, and loses none', async () => {
+    // Split would keep within the account's limit if it could read it.
+    stack.proxy.intercept(({ service }) => (service === 'lambda' ? { status: 403, body: '{}' } : undefined));
+    await stack.redeploy({ concurrency: 16, timeoutSeconds: 900, reducers: 16 });
     await settle(stack);
     const began = new Date();
     const before = (await statusOf(stack)).recentRuns.length;
-    const months = Array.from({ length: 200 }, (_, index) => index + 2);
+    const months = Array.from({ length: 300 }, (_, index) => index + 2);
     await pLimit(16).map(months, (month) => sales.put(`${month}.csv`, monthOfSales(month, { rows: 6 })));
     await vi.waitFor(sales.expectPublished, { timeout: 300_000, interval: 1000 });
     await settle(stack);
     expect((await statusOf(stack)).recentRuns.length - before).toBeLessThanOrEqual(5);
 
-    let throttled = 0;
+    let [started, throttled] = [0, 0];
     for await (const { executions } of paginateListExecutions(
       { client: stack.sfn },
       { stateMachineArn: stack.outputs.StateMachine },
     )) {
       for (const { executionArn, status } of executions!.filter(({ startDate }) => startDate! >= began)) {
+        started += 1;
         expect(['SUCCEEDED', 'RUNNING']).toContain(status);
         const { events } = await stack.sfn.send(new GetExecutionHistoryCommand({ executionArn }));
         throttled += Number(JSON.stringify(events).includes('ConcurrentInvocationLimitExceeded'));
       }
     }
+    expect(started).toBeLessThanOrEqual(30);
     expect(throttled).toBeGreaterThan(0);
   });
 });

@@ -15,6 +15,7 @@ const REFUSED = {
     /over DynamoDB's 400 KB/,
   ],
   'too-many': ['SELECT n, i FROM knob, range(1000) t(i) WHERE i < 300 * n', /600 rows, over the limit of 500 items/],
+  'empty-name': ["SELECT [map([repeat('k', 2 - n)], [1])] AS m FROM knob", /map with an empty key/],
   twins: ['-- sort: s\nSELECT i // n AS s FROM knob, range(4) t(i) ORDER BY s', /same sort key: s = "0"/],
   'nulls-first': [
     '-- sort: s\nSELECT nullif(i, n + 1) AS s FROM knob, (VALUES (1), (3)) t(i) ORDER BY s NULLS FIRST',

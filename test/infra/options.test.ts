@@ -14,22 +14,28 @@ test('properties reach the functions, the maps and the storage, and win over con
   const stack = newStack({ 'pintail:memorySize': '1024', 'pintail:splitSize': '4MB', 'pintail:optimize': 'false' });
   const alarmTopic = new Topic(stack, 'Pager');
   const props = { memorySize: 2048, concurrency: 5, quietSeconds: 30, retentionDays: 7, destroyData: true };
-  const { all, one, definition } = synthesize({ ...props, architecture: 'x86_64', alarmTopic }, stack);
+  const { all, one } = synthesize(
+    { ...props, architecture: 'x86_64', alarmTopic, recheckHours: 0, dashboard: true, lagAlarmSeconds: 90 },
+    stack,
+  );
 
   const split = one('Lambda::Function', 'Split');
   expect(split).toMatchObject({ MemorySize: 2048, Architectures: ['x86_64'] });
   expect(deploymentOf(split)).toMatchObject({
+    concurrency: 5,
     quietSeconds: 30,
     retentionDays: 7,
     architecture: 'x86_64',
     settings: { splitSize: 4 * 2 ** 20, optimize: false },
   });
-  expect(definition().States['All sink tasks'].MaxConcurrency).toBe(5);
+  expect(all('Events::Rule', 'RulesRecheck')).toEqual([]);
+  expect(one('CloudWatch::Alarm', 'AnswersLate')).toMatchObject({ MetricName: 'SecondsBehind', Threshold: 90 });
+  expect(flatten(one('CloudWatch::Dashboard').DashboardBody)).toContain('SecondsBehind');
   expect(one('S3::Bucket', 'Work').LifecycleConfiguration.Rules[0].ExpirationInDays).toBe(7);
   const stores = [...all('S3::Bucket'), ...all('DynamoDB::Table')];
   expect(stores.map((store) => store.DeletionPolicy)).toEqual(Array(5).fill('Delete'));
   expect(all('CloudWatch::Alarm').map((alarm) => flatten(alarm.Properties.AlarmActions[0]))).toEqual(
-    Array(3).fill('Pager'),
+    Array(4).fill('Pager'),
   );
 });
 
@@ -102,6 +108,7 @@ test('an input prefix narrows the grants, and a Glue table is granted to split a
       .flatMap((policy) => policy.Properties.PolicyDocument.Statement)
       .filter(({ Action }) => Action === action);
 
+  expect(JSON.stringify(one('Events::Rule', 'RulesInputChanged').EventPattern.detail.object)).toContain('lake/raw/');
   expect(json.Outputs.InputPrefix.Value).toBe('lake/raw/');
   expect(granted('Map', 's3:GetObject').map(({ Resource }) => flatten(Resource))).toEqual(['PintailInput/lake/raw/*']);
   expect(granted('Map', 's3:ListBucket')[0].Condition).toEqual({ StringLike: { 's3:prefix': 'lake/raw/*' } });
@@ -116,4 +123,20 @@ test('an input prefix narrows the grants, and a Glue table is granted to split a
     databaseName: ['shop'],
     tableName: ['sales'],
   });
+});
+
+test('an operator is granted what the commands need, and no write to the results', () => {
+  const stack = newStack();
+  addPintail(stack).grantOperate(new Role(stack, 'PintailOperator', { assumedBy: new AccountRootPrincipal() }));
+  const { Statement } = inspect(stack).one('IAM::Policy', 'Operator').PolicyDocument;
+  const actionsOn = (name) =>
+    Statement.filter(({ Resource }) => JSON.stringify(Resource).includes(name)).flatMap(({ Action }) => Action);
+  expect(actionsOn('PintailItems')).toEqual(['dynamodb:GetItem', 'dynamodb:Query', 'dynamodb:Scan']);
+  expect(actionsOn('PintailResults').sort()).toEqual(['s3:GetObject', 's3:ListBucket']);
+  expect(actionsOn('PintailInput')).toContain('s3:PutObject');
+  expect(actionsOn('PintailRuns').sort()).toEqual([
+    'states:DescribeExecution',
+    'states:StartExecution',
+    'states:StopExecution',
+  ]);
 });

@@ -14,14 +14,14 @@ function accessOf(name: string): Record<string, string> {
   }
   const brief = (names: string[]) => names.map((action) => action.split(':')[1]).sort();
   return Object.fromEntries(
-    Object.entries(actions).map(([key, names]) => [key.replace('Pintail', ''), brief(names).join(' ')]),
+    Object.entries(actions).map(([key, names]) => [key.replaceAll('Pintail', ''), brief(names).join(' ')]),
   );
 }
 
 describe('the defaults', () => {
   test('fit a new account: no function has more than 3,008 MB or reserved concurrency', () => {
     const functions = all('Lambda::Function').map((resource) => resource.Properties);
-    expect(functions).toHaveLength(6);
+    expect(functions).toHaveLength(7);
     for (const properties of functions) {
       expect(properties).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
       expect(properties.MemorySize).toBeLessThanOrEqual(3008);
@@ -67,9 +67,9 @@ describe('storage', () => {
     ]);
   });
 
-  test('every bucket and table outlives the stack', () => {
+  test('every bucket and table outlives the stack, but not a first deployment that fails', () => {
     const policies = [...all('S3::Bucket'), ...all('DynamoDB::Table')].map((resource) => resource.DeletionPolicy);
-    expect(policies).toEqual(Array(5).fill('Retain'));
+    expect(policies).toEqual(Array(5).fill('RetainExceptOnCreate'));
   });
 });
 
@@ -100,8 +100,19 @@ describe('least privilege', () => {
         ...input,
         Work: 'ListBucket',
         'Work/*': DELETE,
-        Control: 'ConditionCheckItem GetItem PutItem Query UpdateItem',
+        Control: 'ConditionCheckItem DeleteItem GetItem PutItem Query UpdateItem',
+        '*': 'GetAccountSettings',
+        'arn:AWS::Partition:events:AWS::Region:AWS::AccountId:event-bus/default': 'PutEvents',
         DeadLetters: 'SendMessage',
+      },
+    ],
+    [
+      'TriggerFunction',
+      {
+        Control: 'GetItem UpdateItem',
+        Runs: 'StartExecution',
+        'arn:AWS::Partition:states:AWS::Region:AWS::AccountId:execution:Runs:*': 'DescribeExecution',
+        TriggerEvents: 'ChangeMessageVisibility DeleteMessage GetQueueAttributes GetQueueUrl ReceiveMessage',
       },
     ],
     ['DeployedDoorbell', { Runs: 'StartExecution' }],
@@ -126,18 +137,35 @@ describe('the state machine', () => {
 
   test.each(WORKERS)('bounds the %s tasks, reads them from S3 and discards their results', (worker) => {
     expect(States[`All ${worker} tasks`]).toMatchObject({
-      MaxConcurrency: worker === 'sink' ? 8 : 200,
+      MaxConcurrencyPath: `$.tasks.${worker}.concurrency`,
       ResultPath: null,
       ItemReader: { Parameters: { Bucket: 'work', 'Key.$': `$.tasks.${worker}.key` } },
       ItemProcessor: { ProcessorConfig: { Mode: 'DISTRIBUTED', ExecutionType: 'STANDARD' } },
     });
   });
 
+  test("bounds a small wave's inline Map, and gives split the limits to keep to", () => {
+    expect(States['A few tasks']).toMatchObject({ MaxConcurrencyPath: '$.concurrency', ResultPath: null });
+    const deployment = JSON.parse(flatten(one('Lambda::Function', 'Split').Environment.Variables.PINTAIL_DEPLOYMENT));
+    expect(deployment).toMatchObject({ concurrency: 200, sinkConcurrency: 8, maxInlineMap: 40 });
+  });
+
+  test('logs under the prefix that takes no room in the resource policy', () => {
+    expect(one('Logs::LogGroup', 'Runs').LogGroupName).toMatch(/^\/aws\/vendedlogs\/states\/Shop-\w+$/);
+  });
+
   test('retries throttling patiently and all else a few times, with jitter, and a child catches its failure', () => {
     const children = WORKERS.map((worker) => States[`All ${worker} tasks`].ItemProcessor.States[`Run ${worker} task`]);
+    children.push(States['A few tasks'].ItemProcessor.States['Run tasks']);
     for (const { Retry } of [States.Split, ...children]) {
       expect(Retry).toMatchObject([
-        { ErrorEquals: expect.arrayContaining(['Lambda.TooManyRequestsException']), JitterStrategy: 'FULL' },
+        {
+          ErrorEquals: expect.arrayContaining([
+            'Lambda.TooManyRequestsException',
+            'Lambda.CodeArtifactUserPendingException',
+          ]),
+          JitterStrategy: 'FULL',
+        },
         { ErrorEquals: ['States.ALL'], MaxAttempts: 3, JitterStrategy: 'FULL' },
       ]);
       expect(Retry[0].MaxAttempts).toBeGreaterThan(100);
@@ -149,7 +177,13 @@ describe('the state machine', () => {
 describe('monitoring', () => {
   test('every rule has the dead-letter queue', () => {
     const targets = all('Events::Rule').flatMap((rule) => rule.Properties.Targets);
-    expect(targets.map((target) => flatten(target.DeadLetterConfig.Arn))).toEqual(Array(2).fill('PintailDeadLetters'));
+    expect(targets.map((target) => flatten(target.DeadLetterConfig.Arn))).toEqual(Array(3).fill('PintailDeadLetters'));
+    expect(flatten(one('SQS::Queue', 'TriggerEvents').RedrivePolicy.deadLetterTargetArn)).toBe('PintailDeadLetters');
+  });
+
+  test("the bucket is looked at daily, and again after a deployment, once the bucket's events have begun", () => {
+    expect(one('Events::Rule', 'RulesRecheck').ScheduleExpression).toBe('rate(1 day)');
+    expect(one('CloudFormation::CustomResource').AgainAfterSeconds).toBeGreaterThan(300);
   });
 
   test("the failed-job alarm watches the metric under the split function's service name", () => {

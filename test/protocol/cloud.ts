@@ -3,13 +3,13 @@ import { split } from '../../functions/split/split.ts';
 import { ControlTable } from '../../shared/aws/control-table.ts';
 import { DEFAULT_SETTINGS } from '../../shared/base/settings.ts';
 import { GB } from '../../shared/base/sizes.ts';
-import { WORKERS } from '../../shared/coordinator/step.ts';
+import { triggerRun } from '../../shared/coordinator/trigger.ts';
 import { work } from '../../shared/coordinator/worker.ts';
 import { performTask } from '../../shared/engine/perform-task.ts';
 import { sinkPerformer } from '../../shared/publish/perform-sink-task.ts';
-import { readJson } from '../../shared/store/read.ts';
 import { DEFAULT_FUNCTION } from '../../shared/tasks/cost/bill.ts';
 import { MemoryStore } from '../support/memory-store.ts';
+import { FUNCTIONS, mapsOf, QUIET_SERVICES, WAYS } from '../support/ways.ts';
 import { Killed, type Scheduler } from './scheduler.ts';
 
 const TRIES = 4;
@@ -24,6 +24,7 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
     resultsTable,
     control: new ControlTable(controlTable, dynamo.client),
     catalog,
+    way: WAYS['in place'],
     executions,
     /** The chance that a function is run twice, and that a status-change event is lost. */
     twinRate: 0,
@@ -32,6 +33,10 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
     unexpected: [] as unknown[],
     servicesOf,
     trigger: () => start(`trigger-${executions.size}`, {}),
+    /** An event, which the queue offers to the trigger function until that has dealt with it. */
+    async deliver(process) {
+      while (!(await invoke(process, 'trigger', (services) => triggerRun(services, scheduler.now))));
+    },
     abort: (execution) => end(execution, 'ABORTED'),
   };
 
@@ -80,12 +85,16 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
         retentionDays: 100_000,
         maxWaveTasks: 100,
         maxItems: 1e6,
+        concurrency: 2,
+        sinkConcurrency: 2,
+        ...cloud.way,
       },
       executions: {
+        arnOf,
         start: (name, input) => process.request('start', async () => start(name, input)),
         isRunning: (arn) => process.request('isRunning', async () => executions.get(arn)?.status === 'RUNNING'),
       },
-      announce() {},
+      ...QUIET_SERVICES,
     };
   }
 
@@ -102,8 +111,12 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
     return undefined;
   }
 
+  function arnOf(name) {
+    return `${resultsTable}:${name}`;
+  }
+
   function start(name, input) {
-    const arn = `${resultsTable}:${name}`;
+    const arn = arnOf(name);
     if (executions.has(arn)) return arn;
     executions.set(arn, { status: 'RUNNING' });
     scheduler.spawn(name, (process) => execute(process, arn, input).catch((error) => cloud.unexpected.push(error)), {
@@ -115,20 +128,22 @@ export async function simulatedCloud(dynamo, scheduler: Scheduler, catalog, work
   async function execute(process, execution, input) {
     const isRunning = () => executions.get(execution)!.status === 'RUNNING';
     for (let state = input; isRunning(); ) {
-      const reply = await invoke(process, 'split', (services) => split({ execution, state }, services), isRunning);
-      if (!reply) return end(execution, 'FAILED');
-      state = reply.value;
       if (state.next === 'stop') return end(execution, 'SUCCEEDED');
       if (state.next === 'wait') await process.clock.sleep(state.seconds * 1000);
-      for (const worker of state.next === 'work' ? WORKERS : []) {
-        if (state.tasks[worker].count === 0 || !isRunning()) continue;
+      for (const items of await mapsOf(state, stores.work)) {
+        if (!isRunning()) return;
         // A map goes on to its end even when its execution has been stopped.
-        const perform = (services) => (worker === 'sink' ? sinkPerformer(services) : performTask);
-        const child = (ref) => (own) =>
-          invoke(own, worker, (services) => work(ref, perform(services), services.machine));
-        const refs = await readJson<any[]>(stores.work, state.tasks[worker].key);
-        await process.join(refs.map((ref) => scheduler.spawn('child', child(ref), { mortal: false })));
+        const perform = (worker, services) => (worker === 'sink' ? sinkPerformer(services) : performTask);
+        const child =
+          ({ function: worker, payload }) =>
+          (own) =>
+            invoke(own, worker, (services) => work(payload, perform(worker, services), services.machine));
+        await process.join(items.map((item) => scheduler.spawn('child', child(item), { mortal: false })));
       }
+      const request = { execution, state, functions: FUNCTIONS };
+      const reply = await invoke(process, 'split', (services) => split(request, services), isRunning);
+      if (!reply) return end(execution, 'FAILED');
+      state = reply.value;
     }
   }
 

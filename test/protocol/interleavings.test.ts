@@ -8,6 +8,7 @@ import { readAnswer } from '../../shared/results/read-answer.ts';
 import { readJsonIfPresent } from '../../shared/store/read.ts';
 import { startEmulator } from '../support/emulator.ts';
 import { MemoryStore } from '../support/memory-store.ts';
+import { WAYS } from '../support/ways.ts';
 import { simulatedCloud } from './cloud.ts';
 import { Scheduler, seeded } from './scheduler.ts';
 
@@ -38,6 +39,7 @@ it.each(SEEDS)('keeps the table equal to the query through the faults of seed %i
   const random = seeded(seed);
   const scheduler = new Scheduler(random);
   const cloud = await simulatedCloud(dynamo, scheduler, { jobs: [JOB], tables: {} }, cache);
+  cloud.way = WAYS[['in place', 'inline', 'in place', 'distributed'][seed % 4]];
   const { stores, control } = cloud;
   const story = () => `seed ${seed}, after:\n${scheduler.trace.slice(-120).join('\n')}\n`;
   const rowsInTable = async () => {
@@ -54,7 +56,8 @@ it.each(SEEDS)('keeps the table equal to the query through the faults of seed %i
     await (edition === 'none'
       ? stores.input.remove(['rows/a.csv'])
       : stores.input.write('rows/a.csv', csvOf(EDITIONS[edition])));
-    const deliver = async (process) => process.clock.sleep(random() * 2000).then(cloud.trigger);
+    const deliver = async (process) =>
+      process.clock.sleep(random() * 2000).then(() => (random() < 0.7 ? cloud.deliver(process) : cloud.trigger()));
     for (let copies = random() < 0.3 ? 2 : 1; copies > 0; copies--)
       scheduler.spawn('event', deliver, { mortal: false });
   };

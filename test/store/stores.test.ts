@@ -1,4 +1,4 @@
-import { randomBytes, randomUUID } from 'node:crypto';
+import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CreateBucketCommand, S3Client } from '@aws-sdk/client-s3';
@@ -25,12 +25,12 @@ afterAll(async () => {
   await emulator?.stop();
 });
 
-async function s3Store() {
+async function s3Store(responseChecksumValidation = 'WHEN_REQUIRED') {
   const client = new S3Client({
     ...clientConfig({ kind: 'ministack', endpoint: proxy.environment.AWS_ENDPOINT_URL }),
     forcePathStyle: true,
     requestChecksumCalculation: 'WHEN_REQUIRED',
-    responseChecksumValidation: 'WHEN_REQUIRED',
+    responseChecksumValidation,
   });
   const Bucket = randomUUID();
   await client.send(new CreateBucketCommand({ Bucket }));
@@ -106,4 +106,19 @@ it('asks S3 again for the rest of a body that stalls or breaks, but never mixes 
     return { ...reply, cutAfter: 4 };
   });
   await expect(textOf(store, 'digits')).rejects.toThrow(ObjectChanged);
+});
+
+it('fails a read whose checksum is wrong, and says what to do about an archived object', async () => {
+  proxy.intercept();
+  const store = await s3Store('WHEN_SUPPORTED');
+  await store.write('digits', '0123456789');
+  const sha256 = createHash('sha256').update('0123456789').digest('base64');
+  const answer = (body) => proxy.intercept(() => ({ status: 200, headers: { 'x-amz-checksum-sha256': sha256 }, body }));
+  answer('0123456789');
+  expect(await textOf(store, 'digits')).toBe('0123456789');
+  answer('0123456780');
+  await expect(textOf(store, 'digits')).rejects.toThrow('digits was damaged');
+
+  proxy.intercept(() => ({ status: 403, body: '<Error><Code>InvalidObjectState</Code></Error>' }));
+  await expect(textOf(store, 'digits')).rejects.toThrow(/^digits is archived.*Restore it/);
 });

@@ -1,4 +1,5 @@
 import { sum } from '../../base/collections.ts';
+import { expectedSending, type Sending, TRANSITIONS } from './invocations.ts';
 import { PRICES } from './prices.ts';
 
 /** What AWS charges a run for. */
@@ -26,8 +27,12 @@ export const DEFAULT_FUNCTION: FunctionSize = { memoryMb: 3008, diskMb: 10_240, 
 
 /** What a run does, whether counted or estimated. Whatever is left out is zero. */
 export interface Work {
-  /** Attempts that are sent to a function. */
+  /** Of one stage, and sent to the workers. */
   readonly tasks?: number;
+  /** Further attempts at them. */
+  readonly retries?: number;
+  /** What a run on a stack has counted, for all its tasks and waves. Without it, this is worked out from those. */
+  readonly sent?: Sending;
   /** Turns of the split function. */
   readonly waves?: number;
   /** Of all functions together. */
@@ -40,22 +45,22 @@ export interface Work {
 }
 
 const FREE_DISK_MB = 512;
-/** A child execution's start, and its one state. */
-const TRANSITIONS_PER_TASK = 2;
-/** Split, five choices, and a map or two. */
-const TRANSITIONS_PER_WAVE = 8;
 
 export function billFor(works: readonly Work[], size: FunctionSize): Bill {
-  const total = (figure: keyof Work): number => sum(works, (work) => work[figure] ?? 0);
-  const [tasks, waves, seconds] = [total('tasks'), total('waves'), total('seconds')];
+  const total = (figure: Exclude<keyof Work, 'sent'>): number => sum(works, (work) => work[figure] ?? 0);
+  const [waves, retries, seconds] = [total('waves'), total('retries'), total('seconds')];
+  const counted = works.find(({ sent }) => sent)?.sent;
+  const turns = { invocations: 0, transitions: waves && TRANSITIONS.execution + waves * TRANSITIONS.turn };
+  const sendings = counted ? [counted] : [turns, ...works.map(({ tasks = 0 }) => expectedSending(tasks))];
+  const attempts = total('tasks') + retries;
   return {
     gbSeconds: (seconds * size.memoryMb) / 1024,
     diskGbSeconds: (seconds * (size.diskMb - FREE_DISK_MB)) / 1024,
-    invocations: tasks + waves,
-    stateTransitions: tasks * TRANSITIONS_PER_TASK + waves * TRANSITIONS_PER_WAVE,
+    invocations: sum(sendings, ({ invocations }) => invocations) + retries + waves,
+    stateTransitions: sum(sendings, ({ transitions }) => transitions) + retries,
     // Each task reads its assignment and writes its receipt.
-    s3Reads: total('reads') + tasks,
-    s3Writes: total('writes') + tasks,
+    s3Reads: total('reads') + attempts,
+    s3Writes: total('writes') + attempts,
     writeUnits: total('writeUnits'),
     controlUnits: total('controlUnits'),
   };

@@ -2,11 +2,14 @@ import { groupBy } from '../../base/collections.ts';
 import type { Requests } from '../../store/counting-store.ts';
 import type { Ledger, LedgerEntry } from '../ledger.ts';
 import type { Work } from './bill.ts';
+import type { Sending } from './invocations.ts';
 
 /** What the split function itself has used. */
 export interface Overhead extends Readonly<Requests> {
   readonly waves: number;
   readonly seconds: number;
+  /** Counted on a stack. */
+  readonly sent?: Sending;
 }
 
 /** A change to a head is a transaction on two items, and transactions cost double. */
@@ -25,14 +28,18 @@ export function workDone(ledger: Ledger, overhead: Overhead): Work[] {
   // A job is marked as running once, and each writer takes a permit and gives it back.
   const headChanges = new Set(writers.map(({ label }) => label)).size + 2 * writers.length;
   const controlUnits = writers.length > 0 ? RUN_UNITS + headChanges * HEAD_UNITS : 0;
-  return [...entries.map(workOf), { ...overhead, controlUnits }];
+  const sent = entries.filter(({ receipt, inPlace }) => receipt && !inPlace);
+  const stages = [...groupBy(sent, ({ role, label }) => role + label).values()].map(({ length }) => ({
+    tasks: length,
+  }));
+  return [...stages, ...entries.map(workOf), { ...overhead, controlUnits }];
 }
 
 function workOf({ receipt, inPlace, failedAttempts = 0 }: LedgerEntry): Work {
   // A failed attempt leaves a note where the others leave a receipt. How long it ran is not known.
-  if (!receipt) return { tasks: failedAttempts };
+  if (!receipt) return { retries: failedAttempts };
   const { seconds, reads, writes, writeUnits } = receipt.usage;
-  return inPlace ? { reads, writes: writes + 1 } : { tasks: 1 + failedAttempts, seconds, reads, writes, writeUnits };
+  return inPlace ? { reads, writes: writes + 1 } : { retries: failedAttempts, seconds, reads, writes, writeUnits };
 }
 
 export function splitWork(waves: number, tasks: number): Overhead {
