@@ -35,9 +35,15 @@ export interface ComputeOptions extends StackOptions, ReportingOptions, Partial<
 export const jobsOption = (): Option =>
   new Option('--jobs <dir>', 'the jobs folder (default: ./jobs, else the built-in one)');
 
+export const accountOptions = (): Option[] => [
+  new Option('--local', 'use the local emulator'),
+  new Option('--profile <name>', 'the AWS profile').conflicts('local'),
+  new Option('--region <name>', 'the AWS Region').conflicts('local'),
+];
+
 export const stackOptions = (): Option[] => [
-  new Option('--local', 'use the stack on the local emulator'),
   new Option('--stack <name>', 'the CloudFormation stack').env('PINTAIL_STACK').default('Pintail'),
+  ...accountOptions(),
 ];
 
 export const reportingOptions = (): Option[] => [

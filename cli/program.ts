@@ -2,7 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { PACKAGE_ROOT } from '../shared/base/own-files.ts';
+import { chooseAccount } from './aws-environment.ts';
 import {
+  accountOptions,
   computeOptions,
   count,
   formatOption,
@@ -24,7 +26,8 @@ export const program = new Command('pintail')
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'pintail:')) })
   .exitOverride()
   .hook('preAction', async (_, chosen) => {
-    const { stats } = chosen.opts();
+    const { stats, profile, region } = chosen.opts();
+    chooseAccount({ profile, region });
     if (stats !== undefined) await (await import('./output/destination.ts')).checkWritable(stats, 'file');
   })
   .addHelpText(
@@ -133,6 +136,35 @@ command('report [jobs...]', 'Write the answers, their charts and the last run as
 command('cancel', 'Stop the current run', { options: stackOptions(), examples: ['cancel --local'] }).action(
   async (options) => (await import('./commands/cancel.ts')).cancel(options),
 );
+
+command('verify [jobs...]', 'Compare DynamoDB with each published answer, and name what differs', {
+  options: [new Option('--repair', 'then have a run mend it'), formatOption(['table', 'json']), ...stackOptions()],
+  examples: ['verify --local', 'verify route-delay --repair'],
+}).action(async (jobs, options) => (await import('./commands/verify.ts')).verify(jobs, options));
+
+command('refresh <jobs...>', 'Compute and publish jobs again from their files', {
+  options: [
+    new Option('--full', 'trust no cache, and mend any item that differs').makeOptionMandatory(),
+    ...stackOptions(),
+    ...reportingOptions(),
+  ],
+  examples: ['refresh route-delay --full --local'],
+}).action(async (jobs, options) => (await import('./commands/refresh.ts')).refresh(jobs, options));
+
+command('doctor', 'Check the tools, credentials, Region, bootstrap, quotas and stack, and say what to do', {
+  options: stackOptions(),
+  examples: ['doctor --profile work --region eu-west-1', 'doctor --local'],
+}).action(async (options) => (await import('./commands/doctor.ts')).doctor(options));
+
+command('trial', 'Deploy a throwaway stack, time its answers through a few changes, and remove it', {
+  options: [
+    ...accountOptions(),
+    new Option('--memory-size <mb>', "each function's memory, for an account that allows less than 3008").argParser(
+      count(512, 10_240),
+    ),
+  ],
+  examples: ['trial --profile work', 'trial --local'],
+}).action(async (options) => (await import('./commands/trial.ts')).trial(options));
 
 const local = program.command('local').description('Start, stop or address the local emulator');
 

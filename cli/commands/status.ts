@@ -1,5 +1,6 @@
 import { type PastRun, recentRuns } from '../../shared/coordinator/history.ts';
-import { readLease } from '../../shared/coordinator/lease.ts';
+import { staleSince } from '../../shared/coordinator/lag.ts';
+import { type Lease, readLease } from '../../shared/coordinator/lease.ts';
 import { Numeral } from '../../shared/results/cell.ts';
 import { type Head, listHeads } from '../../shared/results/head.ts';
 import { resultKeys } from '../../shared/results/publication.ts';
@@ -14,6 +15,8 @@ const RUNS_SHOWN = 10;
 interface JobStatus extends Pick<Head, 'name' | 'state' | 'reason'> {
   readonly rows?: number;
   readonly publishedAt?: string;
+  /** For how long a change has been waiting to reach the answer. */
+  readonly secondsBehind: number;
   /** Whether DynamoDB may hold a mix of this answer and a newer one. */
   readonly pending: boolean;
   readonly warnings: readonly string[];
@@ -30,7 +33,7 @@ export async function status(options: StackOptions & OutputOptions): Promise<voi
     readLease(control),
   ]);
   const upToDate = lease.served === lease.triggers;
-  const jobs = heads.map((head) => statusOf(head, resultsBucket));
+  const jobs = heads.map((head) => statusOf(head, lease, resultsBucket));
   if (options.format === 'json') {
     const recent = runs.map(({ stages, bill, gathers, ...run }) => run);
     console.log(JSON.stringify({ jobs, upToDate, lastRun: runs[0] ?? null, recentRuns: recent }, null, 2));
@@ -45,23 +48,37 @@ export async function status(options: StackOptions & OutputOptions): Promise<voi
   process.stdout.write([...sections, runs.length > 0 && runsTable(runs)].filter(Boolean).join('\n'));
 }
 
-function statusOf({ name, state, reason, published, pending }: Head, bucket: string): JobStatus {
+function statusOf(head: Head, lease: Lease, bucket: string): JobStatus {
+  const { name, state, reason, published, pending } = head;
+  const secondsBehind = Math.max(0, Math.ceil((Date.now() - (staleSince(head, lease) ?? Infinity)) / 1000));
   const { rows, publishedAt, warnings = [], skippedRows = 0, version = '' } = published ?? {};
   const skippedAt =
     skippedRows > 0 ? `s3://${bucket}/${resultKeys.skipped(name, version, 0).replace(/0\.csv$/, '')}` : undefined;
-  return { name, state, reason, rows, publishedAt, pending: pending.length > 0, warnings, skippedRows, skippedAt };
+  return {
+    name,
+    state,
+    reason,
+    rows,
+    publishedAt,
+    secondsBehind,
+    pending: pending.length > 0,
+    warnings,
+    skippedRows,
+    skippedAt,
+  };
 }
 
 function jobsTable(jobs: readonly JobStatus[]): string {
-  const rows = jobs.map(({ name, state, rows, publishedAt, reason = '' }) => [
+  const rows = jobs.map(({ name, state, rows, publishedAt, secondsBehind, reason = '' }) => [
     name,
     state,
     rows === undefined ? '' : new Numeral(quantity(rows)),
     shortTime(publishedAt),
+    duration(secondsBehind),
     state === 'waiting' ? reason : '',
   ]);
   const waiting = jobs.some(({ state }) => state === 'waiting') ? ['waiting because'] : [];
-  return tableText(['job', 'state', 'rows', 'as of (UTC)', ...waiting], rows);
+  return tableText(['job', 'state', 'rows', 'as of (UTC)', 'behind', ...waiting], rows);
 }
 
 function notesOf(jobs: readonly JobStatus[]): string[] {
@@ -92,4 +109,9 @@ function runsTable(runs: readonly PastRun[]): string {
 
 function shortTime(iso = ''): string {
   return iso.slice(0, 19).replace('T', ' ');
+}
+
+function duration(seconds: number): string {
+  if (seconds < 120) return `${seconds} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${quantity(Math.round(seconds / 3600))} h`;
 }

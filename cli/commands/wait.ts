@@ -1,15 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sum } from '../../shared/base/collections.ts';
 import { PintailError } from '../../shared/base/errors.ts';
-import { recentRuns } from '../../shared/coordinator/history.ts';
+import { type PastRun, recentRuns } from '../../shared/coordinator/history.ts';
 import { countTrigger, readLease } from '../../shared/coordinator/lease.ts';
 import { runIdOf, runKeys } from '../../shared/coordinator/record.ts';
-import { listHeads } from '../../shared/results/head.ts';
+import { type Head, listHeads } from '../../shared/results/head.ts';
 import { readJsonIfPresent } from '../../shared/store/read.ts';
 import { NOTHING_DONE, type RunStats } from '../../shared/tasks/stats.ts';
 import type { ReportingOptions, StackOptions } from '../options.ts';
 import { reasonLines, tell, warningLines } from '../output/notes.ts';
-import { plural } from '../output/text.ts';
+import { plural, quantity } from '../output/text.ts';
 import { POLL_MS, Progress } from '../progress.ts';
 import { connect, type Stack } from '../stack.ts';
 
@@ -31,6 +32,7 @@ export async function waitFor(stack: Stack, options: Options): Promise<void> {
   const [[last], heads] = await Promise.all([recentRuns(control, 1), listHeads(control)]);
   const ran = last?.id === before?.id ? undefined : last;
   await progress.conclude(ran ?? NOTHING_DONE);
+  if (!options.quiet && ran) tellChanges(ran, heads);
   const inState = (wanted: string): typeof heads => heads.filter(({ state }) => state === wanted);
   tell(warningLines(inState('ready').flatMap(({ published }) => published?.warnings ?? [])));
   for (const { name, published } of inState('ready')) {
@@ -44,6 +46,14 @@ export async function waitFor(stack: Stack, options: Options): Promise<void> {
   if (!options.quiet)
     console.error(`Jobs: ${counts.map((state) => `${inState(state).length} ${state}`).join(', ') || 'none'}.`);
   if (inState('failed').length > 0) process.exitCode = 1;
+}
+
+/** Which answers moved, unless all that there are were written whole. */
+function tellChanges({ itemsChanged = {}, itemsWritten }: PastRun, heads: readonly Head[]): void {
+  const items = sum(heads, ({ published }) => (published?.sink === 'dynamodb' ? published.rows : 0));
+  const changes = Object.entries(itemsChanged).map(([job, count]) => `${job} ${quantity(count)}`);
+  if (changes.length > 0 && itemsWritten !== items)
+    console.error(`Changed, of ${plural(items, 'item')}: ${changes.join(', ')}.`);
 }
 
 /** Triggers a run, and returns once one has ended that listed the bucket after that trigger. */

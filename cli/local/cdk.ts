@@ -7,7 +7,37 @@ import { nodeArguments } from '../../shared/base/own-files.ts';
 import { type Emulator, emulatorEnvironment } from './environment.ts';
 import { runProgram } from './run-program.ts';
 
-const CDK = createRequire(import.meta.url).resolve('aws-cdk/bin/cdk');
+export const CDK = createRequire(import.meta.url).resolve('aws-cdk/bin/cdk');
+
+interface Synthesis {
+  /** The folder to write. */
+  readonly assembly: string;
+  readonly env?: NodeJS.ProcessEnv;
+  readonly signal?: AbortSignal;
+  /** Node's arguments for another app than Pintail's own. */
+  readonly app?: string[];
+}
+
+/** Runs Pintail's app, with options as it takes them from context. */
+export async function synthesizeApp(
+  options: Readonly<Record<string, unknown>>,
+  { assembly, env, signal, app = nodeArguments('infra/app') }: Synthesis,
+): Promise<void> {
+  const context = Object.fromEntries(Object.entries(options).map(([name, value]) => [`pintail:${name}`, value]));
+  await runProgram(process.execPath, app, {
+    doing: 'Building the stack',
+    // CDK's check against AWS's rules would take longer than all the rest.
+    env: {
+      ...process.env,
+      ...env,
+      CDK_OUTDIR: assembly,
+      CDK_CONTEXT_JSON: JSON.stringify(context),
+      CDK_VALIDATION: 'false',
+    },
+    signal,
+    usageStatus: 2,
+  });
+}
 
 /** The stock `cdk` command, run in a folder of its own where no profile or setting of the user's can reach it. */
 export class LocalCdk {
@@ -16,21 +46,9 @@ export class LocalCdk {
     private readonly signal?: AbortSignal,
   ) {}
 
-  /** Runs Pintail's app, with options as it takes them from context. This needs no emulator yet. */
-  async synthesize(
-    kind: Emulator['kind'],
-    options: Readonly<Record<string, unknown>>,
-    app = nodeArguments('infra/app'),
-  ): Promise<void> {
-    const context = Object.fromEntries(Object.entries(options).map(([name, value]) => [`pintail:${name}`, value]));
-    const env = { PINTAIL_TARGET: kind, CDK_OUTDIR: this.assembly, CDK_CONTEXT_JSON: JSON.stringify(context) };
-    await runProgram(process.execPath, app, {
-      doing: 'Building the stack',
-      // CDK's check against AWS's rules would take longer than all the rest.
-      env: { ...process.env, ...env, CDK_VALIDATION: 'false' },
-      signal: this.signal,
-      usageStatus: 2,
-    });
+  /** This needs no emulator yet. */
+  synthesize(kind: Emulator['kind'], options: Readonly<Record<string, unknown>>, app?: string[]): Promise<void> {
+    return synthesizeApp(options, { assembly: this.assembly, env: { PINTAIL_TARGET: kind }, signal: this.signal, app });
   }
 
   async bootstrap(emulator: Emulator): Promise<void> {

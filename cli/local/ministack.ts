@@ -1,6 +1,6 @@
 import { PintailError } from '../../shared/base/errors.ts';
 import { freePort } from './free-port.ts';
-import { installPythonTool, type PythonTool } from './python.ts';
+import { findPython, installPythonTool, type PythonTool } from './python.ts';
 import { type Server, type ServerOptions, startServer } from './server.ts';
 
 const MINISTACK: PythonTool = { name: 'MiniStack', requirements: ['ministack==1.5.33'], minorVersion: 10 };
@@ -11,6 +11,10 @@ export interface MiniStackOptions extends Pick<ServerOptions, 'folder' | 'signal
   readonly port?: number;
   /** MiniStack's own settings, over Pintail's choice of them. */
   readonly env?: Readonly<Record<string, string>>;
+}
+
+export function findEmulatorPython(): Promise<string> {
+  return findPython(MINISTACK);
 }
 
 /** Starts MiniStack on loopback with IAM enforced, installing it first if need be. */

@@ -37,7 +37,7 @@ export async function installPythonTool(tool: PythonTool, signal?: AbortSignal):
   });
 }
 
-async function findPython({ name, minorVersion, otherPythons = [] }: PythonTool): Promise<string> {
+export async function findPython({ name, minorVersion, otherPythons = [] }: PythonTool): Promise<string> {
   const named = process.env.PINTAIL_PYTHON;
   const versioned = Array.from({ length: 6 }, (_, newer) => `python3.${minorVersion + newer}`);
   const check = `import sys; sys.exit(sys.version_info < (3, ${minorVersion}))`;

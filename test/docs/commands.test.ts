@@ -10,7 +10,7 @@ import { blocksOf, PAGES } from './pages.ts';
 /** Commands that this test leaves out, because they would undo its stack or start the tests again. */
 const LEFT_OUT = [
   // test/e2e runs these, and test/package the next.
-  /^(npm start|npx cdk |npx pintail local (up|down))/,
+  /^(npm start|npx cdk |npx pintail (trial|local (up|down)))/,
   /^(npm (ci|install)|npx pintail init)/,
   /^(\w+=\S+ )*(npm (test|run)|npx vitest|bash \.ci\/run|docker )/,
 ];
