@@ -56,16 +56,28 @@ describe.skipIf(onLocalStack || !hasProc)('npm start, in a fresh clone', { timeo
     expect(stdout).toMatch(/EWR\s+120835\s+JFK\s+111279\s+LGA\s+104663/);
     expect(stdout).toMatch(/JFK\s+HA\s+4\.9005/);
     expect(stderr).toContain('npx pintail local down');
+    // HA's 342 departures had 1,676 minutes of delay between them. The tour adds 600, and takes them away.
+    expect(stdout.match(/JFK\s+HA\s+4\.9005/g)).toHaveLength(2);
+    expect(stderr.match(/^Ran in .* \d\d? items written.*about \$.*\nChanged, of .*origin-carriers \d/gm)).toHaveLength(
+      2,
+    );
     expect(readFileSync(join(cwd, 'pintail-report.html'), 'utf8')).toContain('origin-carriers');
     expect(new Set(listeningAddresses(runningServer(state())!.pid))).toEqual(new Set(['127.0.0.1']));
   });
 
-  test('a second start keeps the emulator, and has nothing to compute', async () => {
-    const lastRun = async () => JSON.parse((await pintail('status --local --format json')).stdout).lastRun;
-    const before = [runningServer(state()), await lastRun()];
-    const { stdout } = await succeed('npm', ['start'], { cwd, env });
+  test('every built-in job then has an answer with rows in it', async () => {
+    const { jobs } = JSON.parse((await pintail('status --local --format json')).stdout);
+    expect(jobs).toHaveLength(23);
+    expect(jobs.filter(({ state, rows }) => state !== 'ready' || rows === 0)).toEqual([]);
+  });
+
+  test('a second start keeps the emulator, and has nothing to compute until it adds its file', async () => {
+    const runs = async () => JSON.parse((await pintail('status --local --format json')).stdout).recentRuns;
+    const before = [runningServer(state()), await runs()];
+    const { stdout, stderr } = await succeed('npm', ['start'], { cwd, env });
     expect(stdout).toMatch(/JFK\s+HA\s+4\.9005/);
-    expect([runningServer(state()), await lastRun()]).toEqual(before);
+    expect(stderr).toContain('The answers were up to date.');
+    expect([runningServer(state()), (await runs()).slice(2)]).toEqual(before);
   });
 
   test('`local env` points a shell at the emulator, whatever it held before', async () => {
