@@ -154,6 +154,6 @@ describe('an answer that DynamoDB cannot hold', () => {
     }
     expect(status.lastRun).toMatchObject({ itemsWritten: 0, itemsDeleted: 0 });
     expect(await itemsOfRefused()).toEqual(before);
-    expect(before.map((items) => items.length)).toEqual([1, 1, 2, 300, 4, 2]);
+    expect(before.map((items) => items.length)).toEqual([1, 1, 2, 300, 1, 4, 2]);
   });
 });
