@@ -17,7 +17,7 @@ const figures = {
   waves: turns.length,
   longestSeconds: most('seconds'),
   stepBytes: most('stepBytes'),
-  ticketBytes: most('largestRefBytes'),
+  refBytes: most('largestRefBytes'),
   largestMap: most('largestMap'),
   largestInputMb: record.timeline.reduce((most, { bytesIn }) => Math.max(most, bytesIn), 0) / MB,
   largestObjectMb: largestObjectBytes / MB,

@@ -11,7 +11,7 @@ import { assignmentsAt } from '../../shared/coordinator/worker.ts';
 import { DirectoryStore } from '../../shared/store/directory-store.ts';
 import type { ObjectStore, ReadOptions } from '../../shared/store/object-store.ts';
 import { readJson } from '../../shared/store/read.ts';
-import type { Assignment, Machine } from '../../shared/tasks/attempt.ts';
+import type { Assignment, Machine, Perform } from '../../shared/tasks/attempt.ts';
 import { DEFAULT_FUNCTION } from '../../shared/tasks/cost/bill.ts';
 import { commitReceipt } from '../../shared/tasks/receipt.ts';
 import { pretender } from './pretend.ts';
@@ -49,9 +49,13 @@ export interface Simulation {
 }
 
 /** Takes the real split function through a run over so many files of 1.5 MB, in an empty folder. */
-export async function simulateRun(files: number, folder: string): Promise<Simulation> {
+export async function simulateRun(
+  files: number,
+  folder: string,
+  { input = listingOf(files), perform = pretender() } = {},
+): Promise<Simulation> {
   const work = new DirectoryStore(join(folder, 'work'));
-  const stores = { input: listingOf(files), work, results: work };
+  const stores = { input, work, results: work };
   const machine = { stores, resources: { memoryBytes: GB }, scratchRoot: join(folder, 'scratch') };
   const services = {
     machine,
@@ -66,7 +70,7 @@ export async function simulateRun(files: number, folder: string): Promise<Simula
     JSON.stringify({ catalog: { jobs, tables: {} }, settings: {}, cache: true } satisfies Request),
   );
 
-  const doTask = worker(machine);
+  const doTask = worker(machine, perform);
   const turns: Turn[] = [];
   for (let state: SplitRequest['state'] = { request: 'request' }; state.next !== 'stop'; ) {
     const began = performance.now();
@@ -88,8 +92,10 @@ export async function simulateRun(files: number, folder: string): Promise<Simula
   return { turns, record, largestObjectBytes: Math.max(...(await work.list('runs/')).map(({ size }) => size)) };
 }
 
-function worker({ stores, resources, scratchRoot }: Machine): (assignment: Assignment) => Promise<void> {
-  const perform = pretender();
+function worker(
+  { stores, resources, scratchRoot }: Machine,
+  perform: Perform,
+): (assignment: Assignment) => Promise<void> {
   return async ({ id, task }) => {
     const meter = { rowsIn: 0, bytesIn: 0, bytesOut: 0 };
     const result = await perform(task, {
