@@ -1,8 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import pLimit from 'p-limit';
 import { sum } from '../../shared/base/collections.ts';
 import { UsageError } from '../../shared/base/errors.ts';
 import { formatSize } from '../../shared/base/sizes.ts';
 import { whileHolding } from '../../shared/coordinator/hold.ts';
+import { readLease } from '../../shared/coordinator/lease.ts';
 import { together } from '../../shared/tasks/together.ts';
 import { chooseJobs } from '../choose-jobs.ts';
 import type { ReportingOptions, StackOptions } from '../options.ts';
@@ -34,4 +36,7 @@ export async function upload(
   if (!options.quiet)
     console.error(`Uploaded ${plural(uploads.length, 'file')} (${size}) to ${folder.slice(0, -1) || 'the bucket'}.`);
   if (options.wait) await waitFor(stack, options);
+  // A new bucket's events take minutes to begin, so they cannot be counted on to start a run.
+  else if (!(await readLease(stack.control)).owner)
+    await (await stack.executions()).start(`upload-${randomUUID()}`, {});
 }

@@ -13,6 +13,7 @@ import { CreateQueueCommand, ReceiveMessageCommand, SQSClient } from '@aws-sdk/c
 import { DeleteCommand, PutCommand } from '@aws-sdk/lib-dynamodb';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { clientConfig } from '../../cli/local/cdk.ts';
+import { writeFiles } from '../support/program.ts';
 import { monthOfSales, SALES_JOBS, salesIn, settle, statusOf } from '../support/sales.ts';
 import { onLocalStack, startStack } from '../support/stack.ts';
 
@@ -152,8 +153,12 @@ describe('when events do not come', () => {
   };
 
   // LocalStack shortens the rules' names past telling apart.
-  it.skipIf(onLocalStack)('the second run of a deployment, and then the recheck, find the change', async () => {
+  it.skipIf(onLocalStack)('upload, the second run of a deployment and the recheck each start a run', async () => {
     await eventBridge.send(new DisableRuleCommand({ Name: (await ruleOf('InputChanged')).Name }));
+    writeFiles(stack.folder, { 'c.csv': 'name\nBo\n' });
+    await stack.pintail('upload', 'staff', 'c.csv');
+    await expect.poll(() => stack.items('staff'), PATIENTLY).toMatchObject([{ people: 2 }]);
+
     await sales.put('2.csv', monthOfSales(2));
     const input = JSON.stringify({ next: 'later', seconds: 1 });
     await stack.sfn.send(new StartExecutionCommand({ stateMachineArn: stack.outputs.StateMachine, input }));

@@ -51,21 +51,13 @@ describe.skipIf(onLocalStack)('a small run, in the smallest functions', () => {
     const started = (await executions()).filter(({ name }) => !before.includes(name));
     expect(started).toHaveLength(1);
     const { events } = await stack.sfn.send(new GetExecutionHistoryCommand({ executionArn: started[0].executionArn }));
-    const states = events.flatMap(({ stateEnteredEventDetails: entered }) => entered?.name ?? []);
-    expect(states).toEqual([
-      'What next?',
-      'Wait',
-      'Split',
-      'What next?',
-      'A few tasks',
-      'Run tasks',
-      'Run tasks',
-      'Split',
-      'What next?',
-      'Done',
-    ]);
-    // AWS also counts the start and the end.
-    expect((await statusOf(stack)).lastRun.bill.stateTransitions).toBe(states.length + 2);
+    const states = events.flatMap(({ stateEnteredEventDetails: entered }) => entered ?? []);
+    const expected = ['What next?', 'Wait', 'Split', 'What next?', 'A few tasks', 'Split', 'What next?', 'Done'];
+    expect(states.map(({ name }) => name)).toEqual(expected);
+    // MiniStack's history leaves out the state that each item of the map enters. AWS also counts the start and the end.
+    const { invocations } = JSON.parse(states[4].input);
+    expect(invocations).toHaveLength(2);
+    expect((await statusOf(stack)).lastRun.bill.stateTransitions).toBe(states.length + invocations.length + 2);
   });
 
   it("keeps one job's refresh within $0.0006, given two seconds of the default functions", async () => {
