@@ -5,6 +5,7 @@ import type { Database } from '../../sql/database.ts';
 import { literal, literalList } from '../../sql/quote.ts';
 import { PARQUET_OPTIONS } from '../../sql/storage-type.ts';
 import type { TaskContext } from '../../tasks/task.ts';
+import { type RowGroup, writeParquet } from '../encode/parquet-file.ts';
 
 /** A Parquet object in the work store, whose columns are `c0`, `c1` and so on. */
 export interface LoadedPart {
@@ -20,7 +21,7 @@ export class PartWriter {
   readonly parts: LoadedPart[] = [];
   /** The piece whose chunks are being added. */
   piece = 0;
-  private held: { file: string; piece: number; rows: number; bytesIn: number }[] = [];
+  private held: { content: string | RowGroup; piece: number; rows: number; bytesIn: number }[] = [];
   private files = 0;
 
   constructor(
@@ -29,17 +30,18 @@ export class PartWriter {
     private readonly chunkBytes: number,
   ) {}
 
-  /** `write` makes a Parquet file from `bytesIn` bytes of input, and says how many rows it has. */
-  async add(bytesIn: number, write: (file: string) => Promise<number>): Promise<void> {
+  /** `write` makes a Parquet file from `bytesIn` bytes of input, and says how many rows it has. Or it gives the rows. */
+  async add(bytesIn: number, write: (file: string) => Promise<number | RowGroup>): Promise<void> {
     const file = this.nextFile();
-    const rows = await write(file);
-    if (rows > 0) this.held.push({ file, piece: this.piece, rows, bytesIn });
+    const written = await write(file);
+    const [content, rows] = typeof written === 'number' ? [file, written] : [written, written.rows];
+    if (rows > 0) this.held.push({ content, piece: this.piece, rows, bytesIn });
     if (sum(this.held, (chunk) => chunk.bytesIn) >= this.chunkBytes) await this.flush();
   }
 
   async flush(): Promise<void> {
     const { stores, outputKey, meter } = this.context;
-    const files = this.held.map(({ file }) => file);
+    const files = this.heldFiles();
     if (files.length === 0) return;
     const file = files.length === 1 ? (files[0] as string) : this.nextFile();
     if (files.length > 1) {
@@ -54,6 +56,23 @@ export class PartWriter {
     this.parts.push({ key, rows: sum(pieces, ({ rows }) => rows), bytes, pieces });
     this.held = [];
     await Promise.all([...new Set([...files, file])].map((path) => rm(path)));
+  }
+
+  /** Row groups that follow one another share a file. */
+  private heldFiles(): string[] {
+    const runs: (string | RowGroup[])[] = [];
+    for (const { content } of this.held) {
+      const last = runs.at(-1);
+      if (typeof content === 'string') runs.push(content);
+      else if (Array.isArray(last)) last.push(content);
+      else runs.push([content]);
+    }
+    return runs.map((run) => {
+      if (typeof run === 'string') return run;
+      const file = this.nextFile();
+      writeParquet(file, run);
+      return file;
+    });
   }
 
   private nextFile(): string {

@@ -8,7 +8,7 @@ import { addShape } from '../convert/report.ts';
 import { type Cells, constantCells } from '../text/cells.ts';
 import { ColumnEncoder, NULL } from './column-encoder.ts';
 import { FieldEncoder } from './field-encoder.ts';
-import { type ColumnChunk, STORED, type StoredType, writeParquet } from './parquet-file.ts';
+import { type ColumnChunk, type RowGroup, STORED, type StoredType, writeParquet } from './parquet-file.ts';
 import { plainTypeOf } from './plain-types.ts';
 
 /** Turns the cells of a chunk of text into a part. DuckDB is called on only for expressions and unusual values. */
@@ -30,27 +30,28 @@ export class ChunkEncoder {
     this.rows += rows;
   }
 
-  /** As `convert` does, writes the columns `c0`, `c1` and so on, and gives how many rows it kept. */
-  async write(file: string, locate: Rows['locate']): Promise<number> {
+  /** Gives the columns `c0`, `c1` and so on; or has `convert` write them to the file, and gives how many rows it kept. */
+  async finish(file: string, locate: Rows['locate']): Promise<RowGroup | number> {
     const { rows, conversion, encoders } = this;
     if (rows === 0) return 0;
     for (const [{ name }, { shape }] of encoders) addShape(conversion.report, name, shape);
     const finished = conversion.bound.columns.map((column) => this.finished(column));
-    if (finished.every((column) => column !== undefined)) {
-      writeParquet(file, rows, this.orPlaceholder(finished.map((column, at) => [`c${at}`, column])));
-      return rows;
-    }
+    if (finished.every((column) => column !== undefined))
+      return this.rowGroup(finished.map((column, at) => [`c${at}`, column]));
 
     const staged: [string, ColumnChunk][] = [];
     const stage = (encoder: ColumnEncoder | undefined): string | undefined =>
       encoder && staged[staged.push([`staged${staged.length}`, encoder.finish()]) - 1]?.[0];
     const names = new Map([...encoders].map(([field, own]) => [field, [stage(own.values), stage(own.leftovers)]]));
     const staging = `${file}-staged`;
-    writeParquet(staging, rows, this.orPlaceholder(staged));
+    writeParquet(staging, [this.rowGroup(staged)]);
     const stagedRows: Rows = {
       from: `read_parquet(${literal(staging)}, hive_partitioning = false)`,
       count: rows,
-      converted: (field) => names.get(field)?.[0],
+      converted(field) {
+        const [name] = names.get(field) ?? [];
+        return encoders.get(field)?.isNested ? `TRY_CAST(${name} AS ${field.reading.type})` : name;
+      },
       field: (field) => names.get(field as Field)?.[1] ?? 'NULL::VARCHAR',
       locate,
     };
@@ -61,14 +62,17 @@ export class ChunkEncoder {
   private finished({ type, reads: [read], expression }: BoundColumn): ColumnChunk | undefined {
     if (expression) return undefined;
     const encoder = this.encoders.get(this.conversion.bound.fields[read ?? -1] as Field);
-    if (encoder) return encoder.leftovers ? undefined : encoder.values?.finish();
+    if (encoder) return encoder.leftovers || encoder.isNested ? undefined : encoder.values?.finish();
     const plain = plainTypeOf({ type, isFirm: true });
     return plain && this.nulls(plain.stored);
   }
 
   /** Parquet has no file without columns. */
-  private orPlaceholder(columns: readonly [string, ColumnChunk][]): Map<string, ColumnChunk> {
-    return new Map(columns.length > 0 ? columns : [['present', this.nulls(STORED.int32)]]);
+  private rowGroup(columns: readonly [string, ColumnChunk][]): RowGroup {
+    return {
+      rows: this.rows,
+      columns: new Map(columns.length > 0 ? columns : [['present', this.nulls(STORED.int32)]]),
+    };
   }
 
   private nulls(type: StoredType): ColumnChunk {

@@ -10,6 +10,7 @@ import { PLAIN_TEXT, type PlainType, plainTypeOf } from './plain-types.ts';
 export class FieldEncoder {
   /** Absent for a type that only DuckDB converts. */
   readonly values?: ColumnEncoder;
+  readonly isNested: boolean;
   /** Absent until there is any. */
   leftovers?: ColumnEncoder;
   /** Of the values that were not plain. */
@@ -18,6 +19,7 @@ export class FieldEncoder {
 
   constructor(private readonly reading: Reading) {
     const type = plainTypeOf(reading);
+    this.isNested = type?.isNested ?? false;
     if (!type) return;
     const { nulls = [], isWatched, decimal } = reading;
     const longestNull = Math.max(-1, ...nulls.map((word) => Buffer.byteLength(word)));

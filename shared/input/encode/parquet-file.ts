@@ -1,5 +1,5 @@
 // The numbers here are the field ids and enums of the format's parquet.thrift.
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, writevSync } from 'node:fs';
 import { sum } from '../../base/collections.ts';
 import { packBits } from './pack-bits.ts';
 import { type Struct, thrift } from './thrift.ts';
@@ -17,6 +17,7 @@ export const STORED = {
   int64: { 1: 2 },
   double: { 1: 5 },
   text: { 1: 6, 6: 0 },
+  json: { 1: 6, 6: 19 },
   date: { 1: 1, 6: 6 },
   timestamp: (isUtc: boolean): StoredType => ({ 1: 2, 10: { 8: { 1: isUtc, 2: { 2: {} } } } }),
   decimal: (precision: number, scale: number): StoredType => ({ 1: 2, 6: 5, 7: scale, 8: precision }),
@@ -26,6 +27,12 @@ export interface ColumnChunk {
   readonly type: StoredType;
   readonly dictionary?: Buffer;
   readonly pages: readonly Buffer[];
+}
+
+/** Flat columns, by name. */
+export interface RowGroup {
+  readonly rows: number;
+  readonly columns: ReadonlyMap<string, ColumnChunk>;
 }
 
 export function dictionaryPage(values: Uint8Array, count: number): Buffer {
@@ -53,30 +60,38 @@ function page(header: Struct, body: readonly Uint8Array[]): Buffer {
   return Buffer.concat([thrift({ ...header, 2: size, 3: size }), ...body]);
 }
 
-/** One row group of flat columns, by name. */
-export function writeParquet(file: string, rows: number, columns: ReadonlyMap<string, ColumnChunk>): void {
+/** The row groups all have the same columns. */
+export function writeParquet(file: string, groups: readonly RowGroup[]): void {
+  const body: Uint8Array[] = [MAGIC];
+  let offset = BigInt(MAGIC.length);
+  const append = (pages: readonly Uint8Array[]): bigint => {
+    for (const page of pages) body.push(page);
+    offset += BigInt(sum(pages, ({ length }) => length));
+    return offset;
+  };
+  const rowGroups = groups.map(({ rows, columns }): Struct => {
+    const first = offset;
+    const chunks = [...columns].map(([name, { type, dictionary, pages }]): Struct => {
+      const [start, data, end] = [offset, append(dictionary ? [dictionary] : []), append(pages)];
+      const place = { 5: BigInt(rows), 6: end - start, 7: end - start, 9: data, 11: dictionary && start };
+      return { 2: start, 3: { 1: type[1], 2: [PLAIN, RLE, RLE_DICTIONARY], 3: [name], 4: UNCOMPRESSED, ...place } };
+    });
+    return { 1: chunks, 2: offset - first, 3: BigInt(rows) };
+  });
+  const schema = [...(groups[0]?.columns ?? [])].map(([name, { type }]) => ({ ...type, 3: OPTIONAL, 4: name }));
+  const rows = BigInt(sum(groups, (group) => group.rows));
+  const footer = thrift({
+    1: 1,
+    2: [{ 4: 'schema', 5: schema.length }, ...schema],
+    3: rows,
+    4: rowGroups,
+    6: 'Pintail',
+  });
+  const end = append([footer, lengthOf(footer), MAGIC]);
+
   const descriptor = openSync(file, 'w');
-  let offset = 0n;
-  const write = (bytes: Uint8Array): void => {
-    writeFileSync(descriptor, bytes);
-    offset += BigInt(bytes.length);
-  };
-  const writeColumn = ([name, { type, dictionary, pages }]: [string, ColumnChunk]): Struct => {
-    const start = offset;
-    if (dictionary) write(dictionary);
-    const data = offset;
-    for (const page of pages) write(page);
-    const [encodings, size] = [[PLAIN, RLE, RLE_DICTIONARY], offset - start];
-    const place = { 5: BigInt(rows), 6: size, 7: size, 9: data, 11: dictionary && start };
-    return { 2: start, 3: { 1: type[1], 2: encodings, 3: [name], 4: UNCOMPRESSED, ...place } };
-  };
   try {
-    write(MAGIC);
-    const rowGroup = { 1: [...columns].map(writeColumn), 2: offset, 3: BigInt(rows) };
-    const schema = [...columns].map(([name, { type }]) => ({ ...type, 3: OPTIONAL, 4: name }));
-    const root = { 4: 'schema', 5: columns.size };
-    const footer = thrift({ 1: 1, 2: [root, ...schema], 3: BigInt(rows), 4: [rowGroup], 6: 'Pintail' });
-    write(Buffer.concat([footer, lengthOf(footer), MAGIC]));
+    if (writevSync(descriptor, body) < end) throw new Error(`No space left for ${file}.`);
   } finally {
     closeSync(descriptor);
   }

@@ -1,4 +1,5 @@
 import { textAt } from '../text/cells.ts';
+import { nestingOf } from '../values/nested-type.ts';
 import { familyOf, type Reading } from '../values/reading.ts';
 import type { ByteSink } from './byte-sink.ts';
 import { STORED, type StoredType } from './parquet-file.ts';
@@ -7,6 +8,8 @@ import { digitAt, plainDate, plainTimestamp } from './plain-moments.ts';
 /** A type whose plain spellings are stored without DuckDB. They are those that tell nothing new of a column's type. */
 export interface PlainType {
   readonly stored: StoredType;
+  /** It is stored as JSON, for DuckDB to cast. */
+  readonly isNested?: boolean;
   /** Gives false, having written nothing, for any other spelling. */
   write(text: DataView, start: number, end: number, out: ByteSink): boolean;
 }
@@ -28,6 +31,8 @@ export const PLAIN_TEXT: PlainType = {
 /** Undefined for a type that only DuckDB converts. */
 export function plainTypeOf(reading: Reading): PlainType | undefined {
   const { type, isFirm = false } = reading;
+  // An inferred structure is widened to fit every value, so nothing in one needs a check.
+  if (nestingOf(type) && !isFirm) return { ...PLAIN_TEXT, stored: STORED.json, isNested: true };
   if (familyOf(reading) === 'other') return undefined;
   const [, precision, scale] = /^DECIMAL\((\d+),(\d+)\)$/.exec(type)?.map(Number) ?? [];
   if (precision && precision <= 18 && isFirm) return decimal(precision, scale as number);

@@ -36,7 +36,8 @@ export interface LoadResult {
 
 export function load({ recipes, pieces, chunkBytes, skipLimit }: LoadTask, context: TaskContext): Promise<LoadResult> {
   const { scratch: folder, resources, stores, outputKey } = context;
-  const sources = realFoldersOf(pieces.flatMap(({ source }) => pathInPlace(stores.input, source.key) ?? []));
+  const readInPlace = pieces.filter(({ layout }) => formatOf(layout).isReadInPlace);
+  const sources = realFoldersOf(readInPlace.flatMap(({ source }) => pathInPlace(stores.input, source.key) ?? []));
   return withDatabase({ folder, sources, memoryBytes: resources.memoryBytes }, async (database) => {
     const writer = new PartWriter(database, context, chunkBytes);
     const bindings: Bound[] = [];

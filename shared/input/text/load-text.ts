@@ -47,7 +47,7 @@ export async function loadText<L extends TextLayout>(
   const writeChunk = async (): Promise<void> => {
     const { encoder, locator, bytes } = chunk;
     meter.rowsIn += encoder.rows;
-    await writer.add(bytes, (file) => encoder.write(file, async (positions) => locator.locate(positions)));
+    await writer.add(bytes, (file) => encoder.finish(file, async (positions) => locator.locate(positions)));
   };
 
   let tail = '';
