@@ -202,7 +202,7 @@ function planning(figures: Figures): string {
       ['Longest turn of the split function', of('longestSeconds', ' s'), '900 s'],
       ['Peak memory', of('peakMb', ' MB'), '3,008 MB'],
       ['Largest state payload', of('stepBytes', ' bytes'), '256 KB'],
-      ["Largest task's payload", of('ticketBytes', ' bytes'), '256 KB'],
+      ["Largest task's payload", of('refBytes', ' bytes'), '256 KB'],
       ['Tasks in one map, whose results take 4 bytes each', of('largestMap'), '65,536'],
       ['Waves, of under 50 history events each', of('waves'), '500'],
       ['Largest checkpoint or task list', of('largestObjectMb', ' MB'), '512 MB'],
