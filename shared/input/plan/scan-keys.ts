@@ -3,9 +3,10 @@ import { type DataFile, LOADER_VERSION } from '../data-file.ts';
 import { formatOf } from '../formats/formats.ts';
 import { renamesFor, withRenames } from '../formats/json/renames.ts';
 import type { ScanKeysTask } from '../input-tasks/scan-task.ts';
+import { bind } from './bind-column.ts';
 import { batchSmallFiles, filesToBatch } from './cut-files.ts';
 import { withEvidence } from './learn.ts';
-import { isOpen, type Table } from './table.ts';
+import { declarationOf, isOpen, type Table } from './table.ts';
 
 /** The last record of JSON may bring a new column. This finds them all, unless they are declared or a load will. */
 export async function scanKeys(
@@ -16,6 +17,13 @@ export async function scanKeys(
   // An expression may reach into nested values, and cannot be tried until their structure is known.
   const hasExpressions = table.expressions.size > 0 && files.some(({ layout }) => formatOf(layout).hasTypedValues);
   return hasExpressions || (isOpen(table) && !table.isSampled) ? scanFiles(table, files, files, context) : new Map();
+}
+
+/** The file as if it had these keys, so that one which its sample lacks does not cost a second load. */
+export function expecting(table: Table, file: DataFile, names: readonly string[]): DataFile {
+  if (file.isComplete || !formatOf(file.layout).scanKeys) return file;
+  const unseen = names.filter((name) => !declarationOf(table, name) && !bind(table, file, name));
+  return withEvidence(file, unseen, []);
 }
 
 /** What reading every record tells of `some` of a table's files. Keys that must be told apart change all of them. */
