@@ -16,7 +16,6 @@ export async function deployedEngine(options: StackOptions): Promise<Engine> {
   return {
     stores,
     inputPrefix: stack.inputPrefix,
-    listing: () => stores.input.list(stack.inputPrefix),
     close: async () => {},
     async run(request, onProgress) {
       const name = `query-${randomUUID()}`;

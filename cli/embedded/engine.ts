@@ -23,8 +23,6 @@ export async function embeddedEngine(data: string, options: { cache: boolean; wo
   if (!found.isDirectory())
     throw new UsageError(`--data takes a folder, and ${data} is a file. Give the folder that holds it.`);
   const { stores, newRunner, close } = await openWorkspace(new DirectoryStore(data), options);
-  let files: ReturnType<Engine['listing']> | undefined;
-  const listing: Engine['listing'] = () => (files ??= stores.input.list());
 
   const run: Engine['run'] = async ({ catalog, settings, maxDollars }, onProgress) => {
     const startedAt = new Date();
@@ -50,5 +48,5 @@ export async function embeddedEngine(data: string, options: { cache: boolean; wo
       clearInterval(ticker);
     }
   };
-  return { stores, listing, run, close };
+  return { stores, run, close };
 }

@@ -5,7 +5,6 @@ import { UsageError } from '../base/errors.ts';
 import { PACKAGE_ROOT } from '../base/own-files.ts';
 import { type Catalog, JOB_NAME, type Job } from './job.ts';
 import { parseJobHeader } from './job-header.ts';
-import { parseTableDeclaration } from './table-declaration.ts';
 
 export const JOB_FILE = /\.(sql|job\.ts)$/;
 const TABLE_FILE = /\.table\.ya?ml$/;
@@ -59,6 +58,8 @@ export function sqlJob(sql: string, name: string, file: string): Job {
 }
 
 export async function readTables({ tables }: JobsFolder): Promise<Catalog['tables']> {
+  if (tables.size === 0) return {};
+  const { parseTableDeclaration } = await import('./table-declaration.ts');
   const declarations = [...tables].map(async ([name, path]) => [
     name,
     parseTableDeclaration(await readText(path), path),

@@ -2,7 +2,7 @@ import { groupBy } from '../../base/collections.ts';
 import { JobFailure } from '../../base/errors.ts';
 import type { StoredObject } from '../../store/object-store.ts';
 import { baseNameOf, folderOf, unescaped } from '../table-files.ts';
-import { DATABRICKS_MARKER, type FileList, SPARK_BATCH } from './file-lists.ts';
+import type { FileList } from './file-lists.ts';
 
 /** The keys of the files that hold no current rows, each with the reason. */
 export type Disowned = [key: string, reason: string][];
@@ -12,8 +12,16 @@ export const UNCOMMITTED = {
   databricks: 'never committed by Databricks (no _committed_ file has it)',
   spark: "never committed by Spark's stream (_spark_metadata does not have it)",
 };
+/** Databricks puts these in each folder that a write touches. The groups are the step and the write's id. */
+export const DATABRICKS_MARKER = /(?:^|\/)_(started|committed)_((?:vacuum)?-?\d+)$/;
+/** One batch of a Spark stream. The groups are the table's folder, the batch, and whether it includes all before it. */
+const SPARK_BATCH = /^(.*\/|)_spark_metadata\/(\d+)(\.compact)?$/s;
 /** Databricks writes its id into the name of each file of a write. */
 const WRITE_ID = /(?:^|-)tid-(-?\d+)[-.]/;
+
+export function isCommitLog(key: string): boolean {
+  return DATABRICKS_MARKER.test(key) || SPARK_BATCH.test(key);
+}
 
 /** The entries of commit logs that must be read to know which of these files count. */
 export function logEntries(keys: readonly string[], all: readonly StoredObject[]): StoredObject[] {

@@ -1,15 +1,11 @@
 import * as z from 'zod';
+import { DATABRICKS_MARKER } from './commit-logs.ts';
 
 /** The files that a manifest or an entry of a commit log names, spelled as it spells them. */
 export interface FileList {
   readonly added: readonly string[];
   readonly removed: readonly string[];
 }
-
-/** Databricks puts these in each folder that a write touches. The groups are the step and the write's id. */
-export const DATABRICKS_MARKER = /(?:^|\/)_(started|committed)_((?:vacuum)?-?\d+)$/;
-/** One batch of a Spark stream. The groups are the table's folder, the batch, and whether it includes all before it. */
-export const SPARK_BATCH = /^(.*\/|)_spark_metadata\/(\d+)(\.compact)?$/s;
 
 const names = z.array(z.string());
 const databricksCommit = z.object({ added: names, removed: names.default([]) });
@@ -21,10 +17,6 @@ const manifest = z.union([
     .object({ entries: z.array(z.object({ url: z.string() })) })
     .transform(({ entries }) => entries.map(({ url }) => url)),
 ]);
-
-export function isCommitLog(key: string): boolean {
-  return DATABRICKS_MARKER.test(key) || SPARK_BATCH.test(key);
-}
 
 export function parseCommitLog(key: string, text: string): FileList | undefined {
   if (DATABRICKS_MARKER.test(key)) return databricksCommit.safeParse(jsonOf(text)).data;

@@ -7,8 +7,9 @@ import type { Task, TaskContext } from '../../tasks/task.ts';
 import { together } from '../../tasks/together.ts';
 import { compressionOf } from '../codecs/codecs.ts';
 import { startOf } from '../text/sample-text.ts';
+import { isCommitLog } from './commit-logs.ts';
 import { contentOf } from './content.ts';
-import { type FileList, isCommitLog, parseCommitLog, parseManifest } from './file-lists.ts';
+import type { FileList } from './file-lists.ts';
 import { COST_MANIFEST, REDSHIFT_MANIFEST, SIDE_KINDS } from './kinds.ts';
 
 /** Looks into the objects whose keys suggest a side file or a commit log. */
@@ -37,6 +38,7 @@ export function readSideFiles({ objects }: SideTask, { stores }: TaskContext): P
 
 async function lookInto(store: ObjectStore, object: StoredObject): Promise<Sighting> {
   const { key, etag, size } = object;
+  const { parseCommitLog, parseManifest } = await import('./file-lists.ts');
   const whole = async (): Promise<string> =>
     size > LARGEST_LIST ? '' : (await readBytes(store, key, { etag })).toString();
   if (isCommitLog(key)) return { list: parseCommitLog(key, await whole()) };

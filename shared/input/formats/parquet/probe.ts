@@ -11,7 +11,7 @@ import { absenceIn, parseType } from '../../values/type-tree.ts';
 
 export async function probeParquet(source: StoredObject, { stores, scratch }: TaskContext): Promise<DataFile> {
   const path = await localFile(stores.input, source, scratch);
-  return withDatabase({ files: [path] }, async (database) => {
+  return withDatabase({ folder: scratch }, async (database) => {
     const columns = await database.describe(`FROM ${parquetRows(path)}`);
     if (columns.length > LIMITS.columns) throw tooWide();
     const [file] = await database.rows<{ rows: number }>(

@@ -40,7 +40,7 @@ export async function sliceParquet(
   for (const { source, columns } of files) {
     try {
       const path = await localFile(stores.input, source, scratch);
-      results.push(await withDatabase({ files: [path] }, (database) => slicesOf(database, path, columns, splitSize)));
+      results.push(await withDatabase({ folder: scratch }, (database) => slicesOf(database, path, columns, splitSize)));
     } catch (error) {
       const fault = asUnreadable(error);
       if (!(fault instanceof Unreadable)) throw fault;
