@@ -31,9 +31,12 @@ export async function loadTables(
 }
 
 async function readsLateColumn(program: Program, loads: readonly TableLoad[]): Promise<boolean> {
-  if (loads.every(({ table, schema = table.columns }) => schema.length === table.columns.length)) return false;
+  const late = loads.map(({ table, schema = table.columns }) =>
+    schema.filter((column) => !column.isHidden && !table.columns.includes(column)).map(({ name }) => name),
+  );
+  if (late.flat().length === 0) return false;
   const reads = await program.reads(loads.map(({ table, schema = table.columns }) => ({ ...table, columns: schema })));
-  return reads.some(({ columns }, at) => columns.some((name) => !loads[at]?.columns.includes(name)));
+  return reads.some(({ columns }, at) => columns.some((name) => late[at]?.includes(name) || !loads[at]?.columns.includes(name)));
 }
 
 /** Jobs share the run's load of a table, where it has the columns that they read. */

@@ -4,6 +4,7 @@ import type { Column } from '../sql/column.ts';
 import type { RunContext } from '../tasks/task.ts';
 import type { Recipe } from './convert/recipe.ts';
 import { type DataFile, LOADER_VERSION, nameOf } from './data-file.ts';
+import { withFilename } from './filename.ts';
 import { renamesOf } from './formats/json/renames.ts';
 import type { ListSkippedTask } from './input-tasks/skipped-task.ts';
 import { fold } from './names.ts';
@@ -143,10 +144,10 @@ async function scanned(
 
 /** In the order that reading every record first would give. */
 function schemaOf({ table, columns }: ProbedTable, inference: Inference): Column[] {
-  const known = new Map(columns.map((column) => [fold(column.name), column]));
+  const known = new Map(columns.filter(({ isHidden }) => !isHidden).map((column) => [fold(column.name), column]));
   const names = columnNames(table, inference.kinds);
   const found = names.map((name) => known.get(fold(name)) ?? { name, type: planColumn(inference, name).type });
-  return [...new Set([...found, ...columns])];
+  return withFilename([...new Set([...found, ...known.values()])]);
 }
 
 async function listSkipped(
