@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { UsageError } from '../shared/base/errors.ts';
 import { didYouMean } from '../shared/base/nearest.ts';
+import { atTick, atTime } from '../shared/catalog/clock.ts';
 import type { Catalog, Job } from '../shared/catalog/job.ts';
+import { withUpstream } from '../shared/catalog/job-graph.ts';
 import {
   findJobsFolder,
   JOB_FILE,
@@ -16,13 +18,25 @@ import type { ComputeOptions } from './options.ts';
 /** Jobs by name or file; or all of them; or the text of one query. */
 export type Choice = { readonly names: readonly string[] } | 'all' | { readonly query: string };
 
-/** The chosen jobs with their parameters given, and every table. No other job is read, so none can get in the way. */
-export async function chooseJobs(choice: Choice, options: Pick<ComputeOptions, 'jobs' | 'param'>): Promise<Catalog> {
+/**
+ * The chosen jobs and then those that they read, with their parameters and clocks set, and every table.
+ * No other job is read, so none can get in the way.
+ */
+export async function chooseJobs(
+  choice: Choice,
+  options: Pick<ComputeOptions, 'jobs' | 'param' | 'now'>,
+): Promise<Catalog> {
   const folder = await listJobsFolder(findJobsFolder(options.jobs));
   const [jobs, tables] = await Promise.all([readChosen(choice, folder), readTables(folder)]);
   const twice = jobs.find((job, index) => jobs.findIndex(({ name }) => name === job.name) < index);
   if (twice) throw new UsageError(`Two of the jobs are named ${twice.name}.`);
-  return { jobs: withParameters(jobs, options.param ?? {}), tables };
+  const all = await withUpstream(withParameters(jobs, options.param), {
+    names: [...folder.jobs.keys()],
+    find: async (name) => withParameters([await readJob(pathOf(name, folder))], options.param)[0],
+  });
+  refuseUnknownParameters(all, options.param);
+  const [{ now }, present] = [options, Date.now()];
+  return { jobs: all.map((job) => (now === undefined ? atTick(job, present) : atTime(job, now))), tables };
 }
 
 async function readChosen(choice: Choice, folder: JobsFolder): Promise<Job[]> {
@@ -39,10 +53,13 @@ function pathOf(name: string, { jobs }: JobsFolder): string {
   throw new UsageError(`There is no job named ${name}.${hint}`);
 }
 
-function withParameters(jobs: readonly Job[], values: Readonly<Record<string, string>>): Job[] {
+function refuseUnknownParameters(jobs: readonly Job[], values: Readonly<Record<string, string>> = {}): void {
   const known = new Set(jobs.flatMap(parameterNames));
   const unknown = Object.keys(values).find((name) => !known.has(name));
   if (unknown) throw new UsageError(`There is no parameter named ${unknown}.${didYouMean(unknown, known)}`);
+}
+
+function withParameters(jobs: readonly Job[], values: Readonly<Record<string, string>> = {}): Job[] {
   return jobs.map((job) => {
     const declared = new Map(Object.entries(job.params).map(([name, parameter]) => [name.toLowerCase(), parameter]));
     const given = new Map(Object.entries(values));

@@ -27,6 +27,7 @@ export interface ComputeOptions extends StackOptions, ReportingOptions, Partial<
   readonly data?: string;
   readonly jobs?: string;
   readonly param?: Readonly<Record<string, string>>;
+  readonly now?: string;
   readonly cache: boolean;
   readonly workers?: number;
   readonly maxDollars?: number;
@@ -75,6 +76,7 @@ export const computeOptions = (): Option[] => [
   ...stackOptions(),
   jobsOption(),
   new Option('--param <name=value>', 'give a parameter; repeat for more').argParser(addParameter),
+  new Option('--now <timestamp>', 'the time that now() and current_date tell, such as 2024-03-10T12:00:00Z'),
   new Option('--no-cache', 'reuse nothing from earlier runs'),
   new Option('--workers <n>', 'tasks at once, with --data (default: the cores)').argParser(count(1, 256)),
   ...reportingOptions(),

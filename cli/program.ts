@@ -73,6 +73,11 @@ command('explain <job>', 'Show the stages, joins, gathers and cost of a job, a f
   examples: ['explain airline-delays --data ./data', 'explain drafts/idea.sql --analyze --format json --local'],
 }).action(async (job, options) => (await import('./commands/explain.ts')).explain(job, options));
 
+command('test [jobs...]', "Run the jobs' tests, NAME.test.yaml, with no emulator", {
+  options: [jobsOption()],
+  examples: ['test', 'test top-products --jobs examples/shop/jobs'],
+}).action(async (jobs, options) => (await import('./commands/test.ts')).test(jobs, options));
+
 command('tables [tables...]', 'Show how each table is read: files, formats, columns, types and warnings', {
   options: [
     new Option('--quick', 'read only the start of each file (default on a stack)').conflicts('full'),

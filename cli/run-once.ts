@@ -30,6 +30,14 @@ export async function errorOf(
 ): Promise<PintailError> {
   if (!outcome) return new JobFailure('The run gave no answer.');
   if (outcome.state === 'failed') return new (outcome.cause === 'invalid' ? UsageError : JobFailure)(outcome.reason);
+  if (outcome.blockedBy) {
+    const { job, cause, reason } = outcome.blockedBy;
+    return errorOf(
+      { state: 'failed', cause, reason: `It reads the job ${job}, which failed: ${reason}` },
+      catalog,
+      engine,
+    );
+  }
   const tables = await findTables(engine, catalog.tables);
   const present = tables.names.filter((name) => tables.hasFiles(name));
   const there = `The tables with files are: ${present.join(', ') || 'none'}.`;

@@ -8,6 +8,7 @@ import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { PintailError } from '../shared/base/errors.ts';
+import { tickSchedule } from '../shared/catalog/clock.ts';
 import { keyFilters } from '../shared/input/location/key-filters.ts';
 import { describeAccess, operatorAccess, readerAccess, startAccess } from './access.ts';
 import { acknowledge } from './acknowledge.ts';
@@ -60,6 +61,8 @@ export class Pintail extends Construct {
     trigger.node.addDependency(handOver);
     const rules = new Rules(this, trigger.queue, deadLetters);
     if (options.recheckHours > 0) rules.recheckEvery(options.recheckHours);
+    const ticks = tickSchedule(catalog.jobs);
+    if (ticks) rules.tickOn(ticks);
     followGlueTables(catalog, functions.split, rules);
     const after = [
       ...Object.values(functions),

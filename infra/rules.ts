@@ -36,6 +36,11 @@ export class Rules extends Construct {
     return this.trigger('Recheck', { schedule: Schedule.rate(Duration.hours(hours)) });
   }
 
+  /** Brings the clocks of the jobs with `every:` up to date. */
+  tickOn(cron: string): Rule {
+    return this.trigger('Tick', { schedule: Schedule.expression(cron) });
+  }
+
   cleanUpAfter(stateMachine: IStateMachine, split: IFunction): Rule {
     return new Rule(this, 'RunCutShort', {
       eventPattern: {

@@ -1,11 +1,12 @@
 import type { Catalog, Job } from '../../shared/catalog/job.ts';
+import { finderOf, upstreamOf } from '../../shared/catalog/job-graph.ts';
 import { planWork, waveWork } from '../../shared/engine/estimate-work.ts';
-import { expectedPlan } from '../../shared/engine/expected-plan.ts';
+import { expectAnswer } from '../../shared/engine/expected-plan.ts';
 import { prepareJob } from '../../shared/engine/prepare-job.ts';
 import { tablesReadBy } from '../../shared/engine/tables/tables-read.ts';
 import { renderPlan } from '../../shared/planner/explain/render-plan.ts';
 import type { Plan } from '../../shared/planner/plan.ts';
-import { type Bill, billFor, DEFAULT_FUNCTION, dollarsFor } from '../../shared/tasks/cost/bill.ts';
+import { type Bill, billFor, DEFAULT_FUNCTION, dollarsFor, type Work } from '../../shared/tasks/cost/bill.ts';
 import { PRICES } from '../../shared/tasks/cost/prices.ts';
 import { chooseJobs } from '../choose-jobs.ts';
 import { withLocalTasks } from '../embedded/workspace.ts';
@@ -60,22 +61,25 @@ async function measured(job: Job, catalog: Catalog, engine: Engine, options: Opt
   return { ...plan, estimatedDollars: stats.estimatedDollars, bill: stats.bill };
 }
 
-/** Plans from the start of each file, and loads nothing. */
+/** Plans from the start of each file, and loads nothing. The cost includes the jobs that this one reads. */
 async function estimated(job: Job, catalog: Catalog, engine: Engine, options: Options): Promise<Explanation> {
-  const tables = await findTables(engine, catalog.tables, await tablesReadBy([job]));
+  const jobs = [...(await upstreamOf(job, finderOf(catalog.jobs))), job];
+  const tables = await findTables(engine, catalog.tables, await tablesReadBy(jobs));
+  const evaluation = { totalOrder: false, instant: new Date().toISOString(), salt: '' };
   return withLocalTasks(engine.stores.input, options, async (context) => {
-    const prepared = await prepareJob(job, tables, context);
-    if ('state' in prepared) throw await errorOf(prepared, catalog, engine);
-    const plan = await expectedPlan(
-      prepared,
-      { totalOrder: false, instant: new Date().toISOString(), salt: '' },
-      context,
-    );
-    const works = [
-      ...prepared.reads.map((read) => read.table.estimate(read).work),
-      ...planWork(plan, context.settings, { runsCode: job.kind === 'code' }),
-    ];
-    const bill = billFor([...works, waveWork([plan], works)], DEFAULT_FUNCTION);
-    return { ...plan, estimatedDollars: dollarsFor(bill, DEFAULT_FUNCTION), bill };
+    const plans: Plan[] = [];
+    const works: Work[] = [];
+    for (const next of jobs) {
+      const prepared = await prepareJob(next, tables, context);
+      if ('state' in prepared) throw await errorOf(prepared, catalog, engine);
+      const plan = await expectAnswer(prepared, tables, evaluation, context);
+      plans.push(plan);
+      works.push(
+        ...prepared.reads.map((read) => read.table.estimate(read).work),
+        ...planWork(plan, context.settings, { runsCode: next.kind === 'code' }),
+      );
+    }
+    const bill = billFor([...works, waveWork(plans, works)], DEFAULT_FUNCTION);
+    return { ...(plans.at(-1) as Plan), estimatedDollars: dollarsFor(bill, DEFAULT_FUNCTION), bill };
   });
 }

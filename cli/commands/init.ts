@@ -42,6 +42,7 @@ export async function init({ folder: given = '.' }: InitOptions = {}): Promise<v
 
 ${enter}  npm install
   npx pintail run customer-totals --data data
+  npx pintail test
   npx pintail local up
   npx pintail upload orders data/orders --wait --local
   npx pintail query customer-totals Ada --local`);

@@ -23,9 +23,9 @@ export async function report(names: string[], options: Options): Promise<void> {
 }
 
 async function gather(names: string[], options: Options): Promise<Report> {
-  const { data, param, jobs, stats, cache } = options;
+  const { data, param, now, jobs, stats, cache } = options;
   if (data !== undefined) return (await import('../report/from-data.ts')).reportFromData(names, { ...options, data });
-  if (param || jobs || stats || !cache || Object.keys(settingsOf(options)).length > 0) {
+  if (param || now || jobs || stats || !cache || Object.keys(settingsOf(options)).length > 0) {
     throw new UsageError("A stack's report shows what is published, so options for a run need --data DIR.");
   }
   return (await import('../report/from-stack.ts')).reportFromStack(names, options);

@@ -52,7 +52,8 @@ async function runSeveral(choice: Choice, options: Options): Promise<void> {
     const answers = new Map<string, Answer>();
     const waiting: { name: string; reason: string }[] = [];
     const failed: typeof waiting = [];
-    for (const { name } of catalog.jobs) {
+    const chosen = catalog.jobs.filter(({ isUpstream }) => !isUpstream);
+    for (const { name } of chosen) {
       const outcome = outcomes[name];
       try {
         if (options.all && outcome?.state === 'waiting') waiting.push({ name, reason: outcome.reason });
@@ -75,7 +76,7 @@ async function runSeveral(choice: Choice, options: Options): Promise<void> {
     // These come last, where many jobs' rows cannot scroll them away.
     tell(warningLines([...answers.values()].flatMap(({ warnings }) => warnings)));
     tell([...reasonLines(waiting, 'did not run'), ...reasonLines(failed, 'failed')]);
-    if (waiting.length === catalog.jobs.length)
+    if (waiting.length === chosen.length)
       throw new PintailError('No job has all its tables. See which there are with "pintail tables".');
     if (out !== undefined && !options.quiet) console.error(`Wrote ${plural(answers.size, 'file')} to ${out}.`);
   });

@@ -49,9 +49,10 @@ export async function status(options: StackOptions & OutputOptions): Promise<voi
 }
 
 function statusOf(head: Head, lease: Lease, bucket: string): JobStatus {
-  const { name, state, reason, published, pending } = head;
+  const { name, state, reason, published, step, pending } = head;
   const secondsBehind = Math.max(0, Math.ceil((Date.now() - (staleSince(head, lease) ?? Infinity)) / 1000));
-  const { rows, publishedAt, warnings = [], skippedRows = 0, version = '' } = published ?? {};
+  const { rows, warnings = [] } = published ?? step ?? {};
+  const { publishedAt, skippedRows = 0, version = '' } = published ?? {};
   const skippedAt =
     skippedRows > 0 ? `s3://${bucket}/${resultKeys.skipped(name, version, 0).replace(/0\.csv$/, '')}` : undefined;
   return {

@@ -34,7 +34,7 @@ export async function waitFor(stack: Stack, options: Options): Promise<void> {
   await progress.conclude(ran ?? NOTHING_DONE);
   if (!options.quiet && ran) tellChanges(ran, heads);
   const inState = (wanted: string): typeof heads => heads.filter(({ state }) => state === wanted);
-  tell(warningLines(inState('ready').flatMap(({ published }) => published?.warnings ?? [])));
+  tell(warningLines(inState('ready').flatMap(({ published, step }) => (published ?? step)?.warnings ?? [])));
   for (const { name, published } of inState('ready')) {
     if (published?.skippedRows)
       console.error(`${name} skipped ${plural(published.skippedRows, 'bad row')}; see "pintail status".`);

@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { type BuildFailure, build, type Plugin } from 'esbuild';
 import * as z from 'zod';
 import { messageOf, UsageError } from '../base/errors.ts';
+import { tableNamed } from '../base/job-table.ts';
 import { COLUMN_TYPES } from '../mapreduce/column-types.ts';
 import { defineJob } from '../mapreduce/define-job.ts';
 import { type Bundle, evaluate, userStack } from '../mapreduce/user-code.ts';
@@ -13,7 +14,7 @@ import { sortColumn } from './job-header.ts';
 const columns = z
   .record(z.string(), z.enum(COLUMN_TYPES))
   .refine((all) => Object.keys(all).length > 0, 'List at least one column');
-const table = z.strictObject({ table: z.string().toLowerCase(), columns });
+const table = z.strictObject({ table: z.string().transform(tableNamed), columns });
 const ordering = z.array(z.string().transform((text) => sortColumn(text.replace(/^(.*?)( asc| desc)?$/i, '"$1"$2'))));
 const callable = z.custom((value) => typeof value === 'function', 'Expected a function');
 
@@ -31,8 +32,10 @@ const definitionSchema = z.strictObject({
   key: z.array(z.string()).default([]),
   sort: ordering.default([]),
   orderBy: ordering.optional(),
-  sink: z.enum(['dynamodb', 's3']).default('dynamodb'),
+  sink: z.enum(['dynamodb', 's3', 'none']).default('dynamodb'),
   charts: z.array(z.string()).default([]),
+  check: z.array(z.string()).default([]),
+  warn: z.array(z.string()).default([]),
   map: callable,
   combine: callable.optional(),
   reduce: callable,
@@ -68,7 +71,7 @@ export async function bundleJob(path: string, name: string): Promise<CodeJob> {
     const [{ path: field = [], message = '' } = {}] = error.issues;
     throw new UsageError(`${path}:${lineOf(field[0])}: ${field.length > 0 ? `${field.join('.')}: ` : ''}${message}`);
   }
-  const { map, combine, reduce, orderBy, ...shape } = data;
+  const { map, combine, reduce, orderBy, check, warn, ...shape } = data;
   const lines = Object.fromEntries(['key', 'sort', 'orderBy'].map((field) => [field, lineOf(field)]));
   const charts = shape.charts.map((text) => {
     const line = lineWith(text) || lineOf('charts');
@@ -78,8 +81,22 @@ export async function bundleJob(path: string, name: string): Promise<CodeJob> {
       throw new UsageError(`${path}:${line}: ${messageOf(error)}`);
     }
   });
+  const checks = (['check', 'warn'] as const).flatMap((kind) =>
+    data[kind].map((sql) => ({ kind, sql, line: lineWith(sql) || lineOf(kind) })),
+  );
   const byKey = [...shape.key.map((column) => ({ name: column, descending: false })), ...shape.sort];
-  return { kind: 'code', name, file: path, params: {}, lines, ...shape, charts, orderBy: orderBy ?? byKey, bundle };
+  return {
+    kind: 'code',
+    name,
+    file: path,
+    params: {},
+    lines,
+    ...shape,
+    charts,
+    checks,
+    orderBy: orderBy ?? byKey,
+    bundle,
+  };
 }
 
 async function bundleFile(path: string): Promise<Bundle> {

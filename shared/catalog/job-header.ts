@@ -1,10 +1,11 @@
 import { UsageError } from '../base/errors.ts';
 import { didYouMean } from '../base/nearest.ts';
 import { parseChart } from './chart-syntax.ts';
+import { parseInterval } from './clock.ts';
 import { columnName, listOf } from './header-words.ts';
 import type { JobHeader, SortColumn } from './job.ts';
 
-type Fields = Pick<JobHeader, 'key' | 'sort' | 'params' | 'sink' | 'charts'>;
+type Fields = Pick<JobHeader, 'key' | 'sort' | 'params' | 'sink' | 'charts' | 'checks' | 'everyMinutes'>;
 
 /** Each field's reader. It gets the text after the colon, and throws a plain message if that is wrong. */
 const FIELDS: Record<string, (text: string, before: Fields, line: number) => Partial<Fields>> = {
@@ -12,7 +13,8 @@ const FIELDS: Record<string, (text: string, before: Fields, line: number) => Par
   sort: (text) => ({ sort: listOf(text).map(sortColumn) }),
   sink(text) {
     const sink = text.toLowerCase();
-    if (sink !== 's3' && sink !== 'dynamodb') throw new UsageError(`The sink must be s3 or dynamodb, not "${text}".`);
+    if (sink !== 's3' && sink !== 'dynamodb' && sink !== 'none')
+      throw new UsageError(`The sink must be s3 or dynamodb, or none for a step, not "${text}".`);
     return { sink };
   },
   param(text, { params }) {
@@ -23,8 +25,13 @@ const FIELDS: Record<string, (text: string, before: Fields, line: number) => Par
     return { params: { ...params, [name]: { default: value } } };
   },
   chart: (text, { charts }, line) => ({ charts: [...charts, { ...parseChart(text), line }] }),
+  check: (sql, { checks = [] }, line) => ({ checks: [...checks, { kind: 'check', sql, line }] }),
+  warn: (sql, { checks = [] }, line) => ({ checks: [...checks, { kind: 'warn', sql, line }] }),
+  every: (text) => ({ everyMinutes: parseInterval(text) }),
 };
-const REPEATABLE = ['param', 'chart'];
+const REPEATABLE = ['param', 'chart', 'check', 'warn'];
+/** With a capital letter these begin a remark, as they did before they were fields. */
+const LOWER_CASE_ONLY = ['check', 'warn', 'every'];
 
 /** Reads the comments above a job's SELECT. The first paragraph that is not a field is the description. */
 export function parseJobHeader(sql: string, name: string, file: string): JobHeader {
@@ -36,7 +43,8 @@ export function parseJobHeader(sql: string, name: string, file: string): JobHead
     if (!comment) break;
     const [, word = '', text = ''] = /^([A-Za-z]+)\s*:(?!\/\/)\s*(.*)$/.exec(comment[1] ?? '') ?? [];
     const field = word.toLowerCase();
-    const read = Object.hasOwn(FIELDS, field) ? FIELDS[field] : undefined;
+    const isField = Object.hasOwn(FIELDS, field) && (word === field || !LOWER_CASE_ONLY.includes(field));
+    const read = isField ? FIELDS[field] : undefined;
     try {
       if (!read && word && word === field) throw unknownField(word);
       if (read && lines[field] && !REPEATABLE.includes(field)) throw new UsageError(`${field}: is given twice.`);

@@ -36,10 +36,24 @@ export interface JobHeader {
   readonly key: readonly string[];
   readonly sort: readonly SortColumn[];
   readonly params: Readonly<Record<string, Parameter>>;
-  readonly sink: 'dynamodb' | 's3';
+  readonly sink: 'dynamodb' | 's3' | 'none';
+  readonly checks?: readonly Check[];
+  /** How often it runs again with no upload. Only such a job may be published if it reads the clock. */
+  readonly everyMinutes?: number;
+  /** The time that its clock tells in this run, if that is fixed. */
+  readonly instant?: string;
+  /** In a one-off run: it is there only because a chosen job reads it. */
+  readonly isUpstream?: boolean;
   readonly charts: readonly DeclaredChart[];
   /** The line of each header field, for messages. */
   readonly lines: Readonly<Record<string, number>>;
+}
+
+export interface Check {
+  /** A `check` that is false fails the job, and a `warn` only adds a warning. */
+  readonly kind: 'check' | 'warn';
+  readonly sql: string;
+  readonly line: number;
 }
 
 export interface SortColumn {

@@ -8,11 +8,14 @@ import { parseJobHeader } from './job-header.ts';
 
 export const JOB_FILE = /\.(sql|job\.ts)$/;
 const TABLE_FILE = /\.table\.ya?ml$/;
+const TEST_FILE = /\.test\.ya?ml$/;
 
 /** The path of each file in a jobs folder, by the name that it defines. */
 export interface JobsFolder {
   readonly jobs: ReadonlyMap<string, string>;
   readonly tables: ReadonlyMap<string, string>;
+  /** By the job that they test. */
+  readonly tests: ReadonlyMap<string, string>;
 }
 
 /** The given folder; else `./jobs`; else the built-in one. */
@@ -34,7 +37,11 @@ export async function listJobsFolder(folder: string): Promise<JobsFolder> {
     if (!JOB_NAME.test(name))
       throw new UsageError(`${path}:1: A job's name may hold only a-z, 0-9 and -. Rename the file.`);
   }
-  return { jobs, tables: byName(paths, TABLE_FILE, (name) => name.toLowerCase()) };
+  return {
+    jobs,
+    tables: byName(paths, TABLE_FILE, (name) => name.toLowerCase()),
+    tests: byName(paths, TEST_FILE, (name) => name),
+  };
 }
 
 function byName(paths: readonly string[], ending: RegExp, normalize: (name: string) => string): Map<string, string> {

@@ -1,14 +1,19 @@
 import { relative, sep } from 'node:path';
 import { messageOf, UsageError } from '../base/errors.ts';
+import { jobTable } from '../base/job-table.ts';
 import { sqlColumns } from '../mapreduce/column-types.ts';
 import { bindQuery } from '../planner/bind-query.ts';
 import { firstOpenPivot } from '../planner/close-pivots.ts';
 import { orderOf, outputNames } from '../planner/order-of.ts';
 import { parseQuery } from '../planner/parse-query.ts';
+import { isClock } from '../planner/syntax/clock.ts';
 import { literalOf } from '../planner/syntax/parameters.ts';
 import type { Column } from '../sql/column.ts';
 import { withDatabase } from '../sql/database.ts';
+import { checkQueryOf, parseCheck } from './check-query.ts';
+import { atTick } from './clock.ts';
 import type { Catalog, CodeJob, Job, SqlJob } from './job.ts';
+import { finderOf, upstreamOf } from './job-graph.ts';
 import { listJobsFolder, readJob, readTables } from './jobs-folder.ts';
 import { columnNamed, resultShape } from './result-shape.ts';
 import { checkTableDeclaration, declaredColumns } from './table-declaration.ts';
@@ -24,16 +29,25 @@ export async function loadCatalog(jobsFolder: string): Promise<Catalog> {
     if (columns) schemas.set(name, columns);
   }
   const jobs: Job[] = [];
-  for (const path of folder.jobs.values()) {
-    const job = await readJob(path);
-    await (job.kind === 'sql' ? checkSql(job, schemas) : checkCode(job, schemas));
-    // Where the folder lies is no part of a job, and must not change its fingerprint.
-    jobs.push({ ...job, file: relative(jobsFolder, path).replaceAll(sep, '/') });
+  for (const path of folder.jobs.values()) jobs.push(await readJob(path));
+  // A job is checked after those that it reads, whose columns may then be known.
+  const ordered = new Set<Job>();
+  for (const job of jobs) for (const next of [...(await upstreamOf(job, finderOf(jobs))), job]) ordered.add(next);
+  for (const job of ordered) {
+    const timed = atTick(job, 0);
+    const columns = timed.kind === 'sql' ? await checkSql(timed, schemas) : checkCode(timed, schemas);
+    if (columns) schemas.set(jobTable(job.name), columns);
+    for (const check of job.checks ?? []) {
+      await withDatabase<unknown>({}, (database) =>
+        columns ? checkQueryOf(database, timed, check, columns) : parseCheck(database, timed, check),
+      );
+    }
   }
-  return { jobs, tables };
+  // Where the folder lies is no part of a job, and must not change its fingerprint.
+  return { jobs: jobs.map((job) => ({ ...job, file: relative(jobsFolder, job.file).replaceAll(sep, '/') })), tables };
 }
 
-function checkCode(job: CodeJob, schemas: ReadonlyMap<string, Column[]>): void {
+function checkCode(job: CodeJob, schemas: ReadonlyMap<string, Column[]>): Column[] {
   for (const { table, columns } of [job.input, ...(job.side ? [job.side] : [])]) {
     const declared = schemas.get(table);
     if (declared) for (const name of Object.keys(columns)) columnNamed(job, { name: table, columns: declared }, name);
@@ -45,9 +59,11 @@ function checkCode(job: CodeJob, schemas: ReadonlyMap<string, Column[]>): void {
     columns,
     job.orderBy.map(({ name, descending }) => ({ column: name, descending, nullsFirst: false })),
   );
+  return columns;
 }
 
-function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<void> {
+/** Gives the job's columns, if table files say enough to know them. */
+function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<Column[] | undefined> {
   return withDatabase({}, async (database) => {
     for (const [name, parameter] of Object.entries(job.params)) {
       await literalOf(database, name, parameter).catch((error) => {
@@ -61,7 +77,7 @@ function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<
         .split('\n')
         .findIndex((text) => text.replace(/--.*/, '').toLowerCase().includes(volatile.toLowerCase()));
       throw new UsageError(
-        `${job.file}:${Math.max(line, 0) + 1}: A published job must depend on its files alone, so it cannot use ${volatile}. Use a parameter, or "pintail run".`,
+        `${job.file}:${Math.max(line, 0) + 1}: A published job must depend on its files alone, so it cannot use ${volatile}. ${isClock(volatile) ? 'Add a line such as "-- every: 1 hour", to run it again at that interval' : 'Use a parameter, or "pintail run"'}.`,
       );
     }
     const isDeclared = query.tables.every((table) => schemas.has(table));
@@ -73,9 +89,11 @@ function checkSql(job: SqlJob, schemas: ReadonlyMap<string, Column[]>): Promise<
     if (isDeclared && !query.openSql) {
       const columns = await bindQuery(database, query, schemas);
       resultShape(job, columns, orderOf(query, columns));
-    } else {
-      const columns = outputNames(query)?.map((name) => ({ name }));
-      if (columns) resultShape(job, columns, orderOf(query));
+      // The data decides the columns of a PIVOT with no IN list.
+      return query.openSql ? undefined : columns;
     }
+    const names = outputNames(query)?.map((name) => ({ name }));
+    if (names) resultShape(job, names, orderOf(query));
+    return undefined;
   });
 }

@@ -31,7 +31,7 @@ export function resultShape(
   };
 
   const reserved = names.find((name) => name === 'pk' || name === 'sk');
-  if (reserved && published)
+  if (reserved && published && job.sink !== 'none')
     throw refusal('', `A column cannot be named ${reserved}, which is an item's key. Rename it with AS.`);
   const key = job.key.map((name) => resolve('key', name));
   const sort = job.sort.map(({ name, descending }) => ({ name: resolve('sort', name), descending }));

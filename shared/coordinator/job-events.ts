@@ -11,6 +11,8 @@ export function jobEvents(version: string, outcomes: Outcomes, ledger: Ledger): 
     if (outcome?.state === 'failed') return [{ type: 'Job Failed', job, reason: outcome.reason }];
     if (outcome?.state !== 'ready') return [];
     const own = sinkTasks.filter(({ label }) => label.startsWith(`${job}: `));
+    // A step publishes nothing, and nor does a job whose answer is the one that is there.
+    if (own.length === 0) return [];
     const itemsWritten = sum(own, ({ receipt }) => receipt?.usage.itemsWritten ?? 0);
     const itemsDeleted = sum(own, ({ receipt }) => receipt?.usage.itemsDeleted ?? 0);
     return [{ type: 'Job Published', job, version, rows: rowsOf(outcome.answer.result), itemsWritten, itemsDeleted }];

@@ -1,8 +1,9 @@
-import { digest } from '../base/digest.ts';
 import type { Settings } from '../base/settings.ts';
 import { ENGINE_VERSION } from '../base/version.ts';
+import { atTick } from '../catalog/clock.ts';
 import type { Catalog, Job } from '../catalog/job.ts';
-import { programOf } from '../engine/programs/program-of.ts';
+import { finderOf, withUpstream } from '../catalog/job-graph.ts';
+import { type JobFingerprint, jobFingerprints } from '../engine/job-fingerprints.ts';
 import { Tables } from '../engine/tables/tables.ts';
 import { tablesReadBy } from '../engine/tables/tables-read.ts';
 import { listTables, reachOf } from '../input/location/list-tables.ts';
@@ -56,7 +57,7 @@ export async function listInput(
 
 export async function snapshotRequest(execution: string, request: Request, services: SplitServices): Promise<Snapshot> {
   const settings = { ...services.deployment.settings, ...request.settings };
-  const catalog = await pinGlueTables(request.catalog);
+  const catalog = await pinGlueTables(await withDeployedJobs(request.catalog, services));
   const listing = await listInput(catalog, services);
   return {
     execution,
@@ -79,22 +80,18 @@ export async function snapshotChanges(
   const { deployment, control, clock } = services;
   const { inputPrefix } = deployment;
   const startedAt = clock.now();
-  const catalog = await pinGlueTables(services.catalog);
+  const catalog = await pinGlueTables(atTicks(services.catalog, startedAt));
   const [listing, stored] = await Promise.all([listInput(catalog, services), listHeads(control)]);
   const heads = new Map(stored.map((head) => [head.name, head]));
   const tables = tablesOf({ listing, catalog, inputPrefix });
   // A job that failed on a limit must be tried again when the limit changes.
   const engine = [ENGINE_VERSION, deployment.settings, deployment.maxItems];
 
-  const current = await Promise.all(
-    catalog.jobs.map(async (job) => {
-      const read = (await programOf(job)).tables;
-      const missing = read.filter((table) => !tables.exists(table));
-      const isWaiting = missing.length > 0;
-      const fingerprint = digest(isWaiting ? missing : [engine, job, read.map((table) => tables.fingerprint(table))]);
-      return { head: heads.get(job.name) ?? newHead(job.name), fingerprint, isWaiting };
-    }),
-  );
+  const fingerprints = await jobFingerprints(catalog.jobs, tables, engine);
+  const current = catalog.jobs.map(({ name }, at) => {
+    const { fingerprint, missing } = fingerprints[at] as JobFingerprint;
+    return { head: heads.get(name) ?? newHead(name), fingerprint, isWaiting: missing.length > 0 };
+  });
   const removed = stored.filter((head) => !catalog.jobs.some(({ name }) => name === head.name));
   const stale = [
     ...current.filter(({ head, fingerprint }) => head.fingerprint !== fingerprint || head.pending.length > 0),
@@ -110,4 +107,17 @@ export async function snapshotChanges(
     cache: true,
     publishing: { acknowledged, stale },
   };
+}
+
+/** A job's clock is part of its fingerprint, so it turns stale at each tick. */
+function atTicks(catalog: Catalog, now: number): Catalog {
+  return { ...catalog, jobs: catalog.jobs.map((job) => atTick(job, now)) };
+}
+
+/** A request may read the stack's own jobs, where it does not bring any of those names. */
+async function withDeployedJobs(asked: Catalog, { catalog, clock }: SplitServices): Promise<Catalog> {
+  const jobs = await withUpstream(asked.jobs, finderOf(atTicks(catalog, clock.now()).jobs));
+  const theirs = await tablesReadBy(jobs.slice(asked.jobs.length));
+  const declarations = Object.entries(catalog.tables).filter(([name]) => theirs.includes(name));
+  return { jobs, tables: { ...asked.tables, ...Object.fromEntries(declarations) } };
 }

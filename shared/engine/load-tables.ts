@@ -36,7 +36,9 @@ async function readsLateColumn(program: Program, loads: readonly TableLoad[]): P
   );
   if (late.flat().length === 0) return false;
   const reads = await program.reads(loads.map(({ table, schema = table.columns }) => ({ ...table, columns: schema })));
-  return reads.some(({ columns }, at) => columns.some((name) => late[at]?.includes(name) || !loads[at]?.columns.includes(name)));
+  return reads.some(({ columns }, at) =>
+    columns.some((name) => late[at]?.includes(name) || !loads[at]?.columns.includes(name)),
+  );
 }
 
 /** Jobs share the run's load of a table, where it has the columns that they read. */

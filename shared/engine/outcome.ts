@@ -15,6 +15,8 @@ export interface Answer extends ResultShape {
   /** Bad rows that tables chose to skip, saved as CSV in the work store. */
   readonly skipped: { readonly rows: number; readonly keys: readonly string[] };
   readonly plan: Plan;
+  /** For a job that is often stale for nothing: the same whenever the same tasks gave the same job its rows. */
+  readonly identity?: string;
 }
 
 export type Outcome = { readonly state: 'ready'; readonly answer: Answer } | Waiting | Failure;
@@ -24,6 +26,8 @@ export interface Waiting {
   readonly reason: string;
   /** Those that have no files yet. */
   readonly tables: readonly string[];
+  /** The failed job that it needs. Such a job keeps its last answer, as that one does. */
+  readonly blockedBy?: { readonly job: string; readonly cause: Failure['cause']; readonly reason: string };
 }
 
 export interface Failure {
@@ -37,6 +41,16 @@ export function waitingFor(tables: readonly string[]): Waiting {
   const reason =
     tables.length > 1 ? `The tables ${tables.join(', ')} have no files.` : `The table ${tables[0]} has no files.`;
   return { state: 'waiting', reason, tables };
+}
+
+/** What becomes of a job that reads one which has no answer. */
+export function waitingBehind(job: string, outcome: Waiting | Failure): Waiting {
+  const blockedBy =
+    outcome.state === 'failed' ? { job, cause: outcome.cause, reason: outcome.reason } : outcome.blockedBy;
+  if (blockedBy)
+    return { state: 'waiting', reason: `It waits for the job ${blockedBy.job}, which failed.`, tables: [], blockedBy };
+  const { tables } = outcome as Waiting;
+  return { state: 'waiting', reason: `It waits for the job ${job}. ${waitingFor(tables).reason}`, tables };
 }
 
 /** An error in one job fails that job alone. Those that stop the whole run are thrown again. */

@@ -1,12 +1,14 @@
 import type { TaskContext } from '../tasks/task.ts';
 import { type SliceTask, sliceParquet } from './formats/parquet/slice-task.ts';
 import { type LoadTask, load } from './input-tasks/load-task.ts';
+import { type NameByContentTask, nameByContent } from './input-tasks/name-by-content-task.ts';
 import { type ProbeTask, probe } from './input-tasks/probe-task.ts';
 import { type ScanKeysTask, type ScanQuotesTask, scanKeys, scanQuotes } from './input-tasks/scan-task.ts';
 import { type ListSkippedTask, listSkipped } from './input-tasks/skipped-task.ts';
 import { readSideFiles, type SideTask } from './side-files/side-task.ts';
 
-export type InputTask = SideTask | ProbeTask | ScanKeysTask | ScanQuotesTask | SliceTask | LoadTask | ListSkippedTask;
+export type InputTask =
+  NameByContentTask | SideTask | ProbeTask | ScanKeysTask | ScanQuotesTask | SliceTask | LoadTask | ListSkippedTask;
 
 export function performInputTask(task: InputTask, context: TaskContext): Promise<unknown> {
   switch (task.kind) {
@@ -22,6 +24,8 @@ export function performInputTask(task: InputTask, context: TaskContext): Promise
       return sliceParquet(task, context);
     case 'load':
       return load(task, context);
+    case 'name-by-content':
+      return nameByContent(task, context);
     case 'list-skipped':
       return listSkipped(task, context);
   }

@@ -37,7 +37,7 @@ export interface JobDefinition<
   Value,
 > {
   readonly description?: string;
-  /** The table to map over, and the columns to read from it. */
+  /** The table to map over, or `jobs.NAME`, and the columns to read from it. */
   readonly input: { readonly table: string; readonly columns: Input };
   /** A table small enough for every task to hold in memory. */
   readonly side?: { readonly table: string; readonly columns: Side; readonly by: NoInfer<keyof Side & string> };
@@ -46,7 +46,10 @@ export interface JobDefinition<
   /** As in a SQL job's header. */
   readonly key?: readonly NoInfer<keyof Output & string>[];
   readonly sort?: readonly NoInfer<Ordering<Output>>[];
-  readonly sink?: 'dynamodb' | 's3';
+  readonly sink?: 'dynamodb' | 's3' | 'none';
+  /** SQL expressions that must not be false of the answer. A `check` fails the job, and a `warn` warns. */
+  readonly check?: readonly string[];
+  readonly warn?: readonly string[];
   /** For the report, each written as in a SQL job's header: `'bar of count by word'`. */
   readonly charts?: readonly string[];
   /** Default: the key, then the sort columns, then all the others. */

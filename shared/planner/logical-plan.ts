@@ -56,7 +56,7 @@ async function rewritten(database: Database, query: CheckedQuery, options: PlanO
   const columnNames = query.tables
     .flatMap((table) => query.schemas.get(table) ?? [])
     .map(({ name }) => name.toLowerCase());
-  const tree = await pinClock(database, query.tree, options.instant, new Set(columnNames));
+  const tree = await pinClock(database, query.tree, query.source.instant ?? options.instant, new Set(columnNames));
   const scope = newScope(database, query.schemas);
   const { relation } = await bindStatement(tree, scope, options.totalOrder);
 

@@ -1,7 +1,9 @@
 import { UsageError } from '../base/errors.ts';
 import type { Database } from '../sql/database.ts';
 import { together } from '../tasks/together.ts';
+import { isClock } from './syntax/clock.ts';
 import { TABLE_FUNCTIONS } from './syntax/functions.ts';
+import { isJobTable, withJobTables } from './syntax/job-tables.ts';
 import { volatileIn } from './syntax/mentions.ts';
 import { openPivots, placeholder } from './syntax/open-pivots.ts';
 import { fillParameters, literalOf, type Parameter, parameterName, parameterTokens } from './syntax/parameters.ts';
@@ -16,6 +18,8 @@ export interface QuerySource {
   /** The file's name, for messages. */
   readonly file: string;
   readonly params?: Readonly<Record<string, Parameter>>;
+  /** The time that its clock tells, if that is fixed. Reading the clock then does not make it volatile. */
+  readonly instant?: string;
 }
 
 /** One SELECT that is safe to hand to DuckDB. It is plain JSON. */
@@ -60,13 +64,17 @@ export async function parseQuery(database: Database, source: QuerySource): Promi
     }
   }
   const tables = freeTables(lists.length > 0 ? { ...tree, lists } : tree);
+  const resolved = withJobTables(template, sql, tables.filter(isJobTable));
+  if (resolved !== template) return parseQuery(database, { ...source, sql: resolved });
   for (const node of tables) {
     const name = [node.catalog_name, node.schema_name, node.table_name].filter(Boolean).join('.');
-    if (name !== node.table_name) refuse(node, `Tables have no schema, so there is no ${name}.`);
+    if (name !== node.table_name)
+      refuse(node, `Tables have no schema, so there is no ${name}. Another job's answer is jobs.NAME.`);
   }
   const names = tables.map((node) => node.table_name.toLowerCase());
   const openSql = open.length > 0 ? filled : undefined;
-  return { source, sql, tree, openSql, literals, tables: [...new Set(names)], volatile: volatileIn([tree, lists]) };
+  const volatile = volatileIn([tree, lists]).filter((name) => !source.instant || !isClock(name));
+  return { source, sql, tree, openSql, literals, tables: [...new Set(names)], volatile };
 }
 
 /** An error on the line that holds the offset, or the statement's first if that is later. */

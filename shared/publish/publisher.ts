@@ -63,8 +63,8 @@ export class Publisher {
   /** Returns the outcome that stands, which is a failure if the answer could not be published. */
   async settle(job: Job, outcome: Outcome): Promise<Outcome> {
     try {
-      if (outcome.state === 'ready') await this.publish(job, outcome.answer);
-      else if (outcome.state === 'failed') return await this.fail(outcome);
+      if (outcome.state === 'ready') await this.accept(job, outcome);
+      else if (outcome.state === 'failed' || outcome.blockedBy) return await this.fail(outcome);
       else if (this.head.published || this.isInDoubt) await this.restore(undefined, this.statusOf(outcome));
       else await this.mark(outcome);
       return outcome;
@@ -85,7 +85,19 @@ export class Publisher {
     return this.head.pending.length + this.begun.length + (this.head.repair?.suspects.length ?? 0) > 0;
   }
 
-  private async publish(job: Job, answer: Answer): Promise<void> {
+  private async accept(job: Job, outcome: Outcome & { state: 'ready' }): Promise<void> {
+    const { answer } = outcome;
+    const { published, repair } = this.head;
+    if (job.sink === 'none') {
+      if (published || this.isInDoubt) await this.restore(undefined, this.statusOf(outcome));
+      const step = { rows: rowsOf(answer.result), warnings: answer.warnings.slice(0, MOST_WARNINGS) };
+      await this.mark(outcome, { step, repair: undefined });
+    } else if (answer.identity && answer.identity === published?.identity && !repair && !this.isInDoubt) {
+      await this.mark(outcome);
+    } else await this.publish({ ...job, sink: job.sink }, answer);
+  }
+
+  private async publish(job: Job & Pick<Publication, 'sink'>, answer: Answer): Promise<void> {
     const { result, key, sort, warnings, skipped, ordered } = answer;
     const { maxItems } = this.run;
     const publication: Publication = {
@@ -98,6 +110,7 @@ export class Publisher {
       sink: job.sink,
       warnings: warnings.slice(0, MOST_WARNINGS),
       skippedRows: skipped.rows,
+      identity: answer.identity,
     };
     if (job.sink === 'dynamodb' && publication.rows > maxItems) {
       throw new JobFailure(
@@ -167,17 +180,20 @@ export class Publisher {
     await this.write(grant, await this.compare(grant), { publication, status });
   }
 
-  private async mark(outcome: Outcome): Promise<Outcome> {
+  private async mark(outcome: Outcome, changes: Partial<Head> = {}): Promise<Outcome> {
     const status = this.statusOf(outcome);
     await changeHead(this.run.control, this.run.owner, this.head.name, (head) => ({
       ...head,
       ...status,
+      step: outcome.state === 'waiting' && !outcome.blockedBy ? undefined : head.step,
+      ...changes,
     }));
     return outcome;
   }
 
   private statusOf(outcome: Outcome): NonNullable<CommitTask['status']> {
-    const final = outcome.state !== 'failed' || outcome.cause !== 'interrupted';
+    const failure = outcome.state === 'waiting' ? outcome.blockedBy : outcome;
+    const final = !(failure && 'cause' in failure && failure.cause === 'interrupted');
     const reason = 'reason' in outcome ? outcome.reason : undefined;
     return { state: outcome.state, reason, fingerprint: final ? this.stale.fingerprint : undefined };
   }

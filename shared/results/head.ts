@@ -28,6 +28,8 @@ export interface Head {
   };
   /** The last answer that was written whole. */
   readonly published?: Publication;
+  /** What the last good run found, for a job with no sink. */
+  readonly step?: Pick<Publication, 'rows' | 'warnings'>;
   /** Versions of the answer that may be partly written over it. */
   readonly pending: readonly string[];
   /** Only a publication that has at least this number may write. */

@@ -14,6 +14,8 @@ export interface Publication {
   readonly warnings: readonly string[];
   /** Bad rows that the job's tables chose to skip. */
   readonly skippedRows: number;
+  /** For a job that reads jobs or the clock. An answer with the same one need not be published again. */
+  readonly identity?: string;
 }
 
 /** What `JOB/latest.json` holds. Its keys are in the results bucket. */

@@ -30,6 +30,7 @@ export type PublishedHead = Head & { readonly published: Publication };
 export async function publishedHead(control: ControlTable, job: string): Promise<PublishedHead> {
   const head = await readHead(control, job);
   if (head?.published) return head as PublishedHead;
+  if (head?.step) throw new UsageError(`${job} has "sink: none", so it publishes nothing. Query it as jobs."${job}".`);
   if (head) throw new PintailError(`${job} has no answer yet: it is ${head.state}. ${head.reason ?? ''}`.trim());
   const names = (await listHeads(control)).map(({ name }) => name);
   throw new UsageError(`No job named ${job} is deployed.${didYouMean(job, names)}`);

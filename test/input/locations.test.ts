@@ -118,9 +118,15 @@ describe('filename', async () => {
   });
 
   test('gives way to a JSON key that comes after the sample', async () => {
-    const late = bucket({ 't/a.jsonl': `${'{"n":1}\n'.repeat(100_000)}{"n":2,"filename":"mine"}\n`, 't/b.jsonl': '{"n":3}\n' });
+    const late = bucket({
+      't/a.jsonl': `${'{"n":1}\n'.repeat(100_000)}{"n":2,"filename":"mine"}\n`,
+      't/b.jsonl': '{"n":3}\n',
+    });
     for (const columns of ['*', 'n, filename']) {
-      expect(await queryBucket(late, `SELECT ${columns} FROM t WHERE n > 1 ORDER BY n`)).toEqual([[2, 'mine'], [3, null]]);
+      expect(await queryBucket(late, `SELECT ${columns} FROM t WHERE n > 1 ORDER BY n`)).toEqual([
+        [2, 'mine'],
+        [3, null],
+      ]);
     }
   });
 

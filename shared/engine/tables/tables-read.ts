@@ -1,9 +1,9 @@
+import { jobOfTable } from '../../base/job-table.ts';
 import type { Job } from '../../catalog/job.ts';
-import { toFailure } from '../outcome.ts';
-import { programOf } from '../programs/program-of.ts';
+import { tablesOfJob } from '../../catalog/job-graph.ts';
 
-/** The names of the tables that these jobs read. A job that cannot say fails when its own turn comes. */
+/** The names of the tables of the input that these jobs read. */
 export async function tablesReadBy(jobs: readonly Job[]): Promise<string[]> {
-  const programs = await Promise.all(jobs.map((job) => programOf(job).catch(toFailure)));
-  return [...new Set(programs.flatMap((program) => ('reads' in program ? program.tables : [])))].sort();
+  const tables = (await Promise.all(jobs.map(tablesOfJob))).flat();
+  return [...new Set(tables)].filter((table) => !jobOfTable(table)).sort();
 }

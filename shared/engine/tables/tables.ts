@@ -14,6 +14,7 @@ export class Tables {
   private readonly folders: Map<string, StoredObject[]>;
   private readonly declarations: Map<string, Catalog['tables'][string]>;
   private readonly places = new Map<string, ListedTable>();
+  private readonly answers = new Map<string, OpenTable>();
   private readonly fingerprints = new Map<string, string>();
   private readonly opened = new Map<string, Promise<OpenTable>>();
   private readonly loads = new Map<OpenTable, Map<string, Promise<LoadedTable>>>();
@@ -50,7 +51,12 @@ export class Tables {
 
   /** Whether jobs that read it can run. */
   exists(name: string): boolean {
-    return this.hasFiles(name) || Boolean(this.declarations.get(name)?.optional);
+    return this.answers.has(name) || this.hasFiles(name) || Boolean(this.declarations.get(name)?.optional);
+  }
+
+  /** Lets the jobs that come later in the run read a job's answer. */
+  addAnswer(table: OpenTable): void {
+    if (!this.answers.has(table.name)) this.answers.set(table.name, table);
   }
 
   listed(name: string): ListedTable {
@@ -69,7 +75,7 @@ export class Tables {
 
   open(name: string, context: RunContext, options: OpenOptions = {}): Promise<OpenTable> {
     const key = `${Boolean(options.isSampled)} ${name}`;
-    return memoized(this.opened, key, () => this.sourceOf(name).open(context, options));
+    return memoized(this.opened, key, async () => this.answers.get(name) ?? this.sourceOf(name).open(context, options));
   }
 
   load(table: OpenTable, { columns, keys }: Selection, context: RunContext): Promise<LoadedTable> {

@@ -32,6 +32,10 @@ interface ClockReading {
   readonly type: string;
 }
 
+export function isClock(name: string): boolean {
+  return FUNCTIONS.has(name) || KEYWORDS.has(name);
+}
+
 export function clockReading(node: ExpressionNode): ClockReading | undefined {
   const found = (name: string, types: Map<string, string>): ClockReading | undefined => {
     const type = types.get(name.toLowerCase());
@@ -56,7 +60,9 @@ export async function pinClock(
 ): Promise<QueryNode> {
   const times = new Map<string, ExpressionNode>();
   for (const { type } of expressionsIn(tree).flatMap((node) => clockReading(node) ?? [])) {
-    times.set(type, await parseExpression(database, `${literal(instant)}::TIMESTAMPTZ::${type}`));
+    // A stage that reads only the date is then the same all day, and is found in the cache.
+    const time = type.startsWith('DATE') ? `${instant.slice(0, 10)}T00:00:00Z` : instant;
+    times.set(type, await parseExpression(database, `${literal(time)}::TIMESTAMPTZ::${type}`));
   }
   if (times.size === 0) return tree;
   const ago = await parseExpression(database, `${literal(instant)}::TIMESTAMPTZ - span::INTERVAL`);
