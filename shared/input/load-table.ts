@@ -14,7 +14,7 @@ import { type Inference, identities, inferenceOf } from './plan/inference.ts';
 import { correct, learn, trusted } from './plan/learn.ts';
 import { type FileResult, loadRound } from './plan/load-round.ts';
 import { type Outcome, type Problem, problemsOf } from './plan/problems.ts';
-import { scanFiles } from './plan/scan-keys.ts';
+import { expecting, scanFiles } from './plan/scan-keys.ts';
 import { declarationOf, isOpen, type Table } from './plan/table.ts';
 import { columnWarnings, probeWarnings, rowWarnings } from './plan/warnings.ts';
 import type { ProbedTable } from './probe-table.ts';
@@ -56,8 +56,10 @@ export async function loadTable(
   const names = probed.columns.map(({ name }) => name).filter((name) => asked.has(name) || isChecked(name));
   const planFor = (inference: Inference): Plan => {
     const columns = names.map((name) => ({ name, type: planColumn(inference, name).type }));
-    const recipesOf = (kind: DataFile): Recipe[] =>
-      columns.map((column) => recipeOf(inference, kind, column, untyped.has(column.name)));
+    const recipesOf = (kind: DataFile): Recipe[] => {
+      const expected = expecting(table, kind, names);
+      return columns.map((column) => recipeOf(inference, expected, column, untyped.has(column.name)));
+    };
     const recipes = new Map(inference.kinds.map((kind) => [kind, recipesOf(kind)]));
     const chosen = inference.files.filter(({ source }) => isChosen(source.key));
     const planned = chosen.map((file) => ({ file, recipes: recipes.get(inference.kindOf(file)) ?? [] }));
