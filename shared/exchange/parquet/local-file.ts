@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
-import { sum } from '../../base/collections.ts';
 import { messageOf } from '../../base/errors.ts';
 import { KB, MB } from '../../base/sizes.ts';
 import { Unreadable } from '../../base/unreadable.ts';
@@ -11,21 +10,15 @@ import { identifier, literal } from '../../sql/quote.ts';
 import type { ByteRange, ObjectStore, StoredObject } from '../../store/object-store.ts';
 import { readBytes } from '../../store/read.ts';
 import { together } from '../../tasks/together.ts';
-import { columnChunks } from './column-chunks.ts';
+import { columnChunks, rangesOf, type Wanted } from './column-chunks.ts';
 
 const TAIL_BYTES = 64 * KB;
 const LARGEST_FOOTER = 256 * MB;
 /** Reading through a gap this small costs less than another request. */
 const GAP_BYTES = 16 * KB;
 const REQUESTS_AT_ONCE = 8;
-/** A file outside the scratch folder needs a DuckDB of its own, which takes as long to start as this does to copy. */
-const COPY_BYTES = 16 * MB;
-
-/** Which rows and columns of a Parquet file are wanted. Without `rows`, all of them. */
-export interface Wanted {
-  readonly columns: readonly string[];
-  readonly rows?: ByteRange;
-}
+/** A file outside the scratch folder needs a DuckDB of its own, which takes longer to start than less does to copy. */
+const COPY_BYTES = 32 * MB;
 
 /** DuckDB would take a path with these characters for a pattern. */
 export function pathInPlace(store: ObjectStore, key: string): string | undefined {
@@ -35,7 +28,7 @@ export function pathInPlace(store: ObjectStore, key: string): string | undefined
 
 /**
  * A path at which DuckDB can read the footer and what is wanted: a sparse file of the object's size that holds only
- * those bytes, or the object itself if it is on this machine and they are many.
+ * those bytes, or the object itself if it is on this machine and large.
  */
 export async function localFile(
   store: ObjectStore,
@@ -51,6 +44,8 @@ export async function localFile(
   const footerBytes = magic === 'PAR1' && size >= 12 ? tail.readUInt32LE(tail.length - 8) + 8 : Infinity;
   if (footerBytes > Math.min(size, LARGEST_FOOTER))
     throw new Unreadable('is a truncated or corrupt Parquet file (it has no footer).');
+  const inPlace = wanted && size > COPY_BYTES && pathInPlace(store, key);
+  if (inPlace) return inPlace;
 
   const path = join(scratch, randomUUID());
   const file = openSync(path, 'w');
@@ -70,8 +65,6 @@ export async function localFile(
     write(tail, tailStart);
     await fetch({ start: size - footerBytes, end: tailStart });
     const ranges = wanted?.columns.length && tailStart > 0 ? await chunkRanges(path, scratch, wanted) : [];
-    const inPlace = pathInPlace(store, key);
-    if (inPlace && sum(ranges, ({ start, end }) => end - start) > COPY_BYTES) return inPlace;
     const limit = pLimit(REQUESTS_AT_ONCE);
     await together(ranges.map(({ start, end }) => limit(fetch, { start, end: Math.min(end, tailStart) })));
   } finally {
@@ -106,14 +99,14 @@ export function asUnreadable(error: unknown): unknown {
   return new Unreadable(`is a corrupt or unsupported Parquet file (${reason}).`);
 }
 
-async function chunkRanges(path: string, folder: string, { columns, rows }: Wanted): Promise<ByteRange[]> {
+async function chunkRanges(path: string, folder: string, wanted: Wanted): Promise<ByteRange[]> {
   const chunks = await withDatabase({ folder }, (database) => columnChunks(database, path));
   const ranges: ByteRange[] = [];
-  for (const { name, firstRow, rows: count, start, bytes } of chunks.sort((a, b) => a.start - b.start)) {
-    if (!columns.includes(name) || (rows && (firstRow >= rows.end || firstRow + count <= rows.start))) continue;
+  for (const { start, end } of rangesOf(chunks, wanted)) {
     const last = ranges.at(-1);
-    if (last && start - last.end <= GAP_BYTES) ranges[ranges.length - 1] = { start: last.start, end: start + bytes };
-    else ranges.push({ start, end: start + bytes });
+    if (last && start - last.end <= GAP_BYTES)
+      ranges[ranges.length - 1] = { start: last.start, end: Math.max(last.end, end) };
+    else ranges.push({ start, end });
   }
   return ranges;
 }
