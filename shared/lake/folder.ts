@@ -58,11 +58,11 @@ export class TableFolder {
 
   private underHome(location: string): string | undefined {
     const path = withoutScheme(location);
-    for (const home of this.homes) {
-      if (path.startsWith(home)) return path.slice(home.length);
-      if (home === './' && !leadsOut(path)) return path;
-    }
-    return undefined;
+    const paths = [...this.homes].flatMap((home) => {
+      if (home === './') return leadsOut(path) ? [] : [path];
+      return path.startsWith(home) ? [path.slice(home.length)] : [];
+    });
+    return this.likeliest(paths);
   }
 
   /** The part of a path after a folder with the table's name. */
@@ -73,7 +73,11 @@ export class TableFolder {
       const starts = [path.indexOf(name), path.lastIndexOf(name)].filter((start) => start >= 0);
       return starts.map((start) => path.slice(start + name.length));
     });
-    return paths.find((inner) => this.objects.has(inner)) ?? paths.at(-1);
+    return this.likeliest(paths);
+  }
+
+  private likeliest(paths: readonly string[]): string | undefined {
+    return paths.find((path) => this.objects.has(path)) ?? paths.at(-1);
   }
 }
 

@@ -126,6 +126,13 @@ describe('columns', () => {
     ]);
   });
 
+  test('take binary partition values that are written as escapes', async () => {
+    const escaped = add('a.parquet', { partitionValues: { p: '\\u0000\\u00FF' } });
+    expect(
+      await lake({ ...ABC, ...commits([[protocol(), metaData({ p: 'binary' }, ['p']), escaped]]) }).rows(),
+    ).toEqual(['\\x00\\xFF']);
+  });
+
   test("read a timestamp partition that has no zone in the writer's, or else as UTC with a warning", async () => {
     const files = {
       ...ABC,
@@ -224,13 +231,13 @@ describe('deletion vectors', () => {
     cardinality: 6,
   };
 
-  async function withVector(rows, { runs, column = 'id', change = (bytes) => bytes, ...options } = {}) {
+  async function withVector(rows, { runs, column = 'id', padding = '', change = (bytes) => bytes, ...options } = {}) {
     const [first, bytes] = [framed(bitmap([0])), bitmap(rows, { runs })];
     const deletionVector = { ...stored, offset: 1 + first.length, sizeInBytes: bytes.length, cardinality: rows.length };
     const earlier = { ...stored, offset: 1, sizeInBytes: first.length - 8, cardinality: 1 };
     const files = {
       'a.parquet': await parquet(
-        `SELECT range + 1 AS ${column} FROM range(300000)`,
+        `SELECT range + 1 AS ${column} ${padding} FROM range(300000)`,
         undefined,
         ', ROW_GROUP_SIZE 50000',
       ),
@@ -250,6 +257,10 @@ describe('deletion vectors', () => {
     ['runs, in a file on this machine', { runs: true, isLocal: true }],
     ['a file that is cut into slices', { settings: { splitSize: 150_000 } }],
     ['a file with a column named file_row_number', { column: 'file_row_number' }],
+    [
+      'a file too large to fetch whole',
+      { padding: ', md5(range::VARCHAR) AS unread', settings: { splitSize: 4_000_000 } },
+    ],
   ])('remove their rows: %s', async (_, options) => {
     const table = await withVector(deleted, options);
     expect(await table.rows(`SELECT count(*), sum(${options.column ?? 'id'}) FROM t`)).toEqual([expected]);

@@ -232,6 +232,27 @@ describe('columns', () => {
     await expect(lake({ ...file, ...icebergMetadata(fields, [one('a')]) }).rows()).rejects.toThrow('has no field ids');
   });
 
+  test('that have ids only at the top of a struct are refused, not read as NULL', async () => {
+    const fields = [field(1, 's', { type: 'struct', fields: [field(2, 'x', 'int')] })];
+    const table = lake({
+      'data/a.parquet': await parquet('SELECT {x: 1} AS s', '{s: 1}'),
+      ...icebergMetadata(fields, [one('a')]),
+    });
+    await expect(table.rows()).rejects.toThrow('has no field ids inside the column s');
+  });
+
+  test("have the table's kind of timestamp, beside others of types that cannot be read", async () => {
+    const file = await parquet(
+      `SELECT TIMESTAMP '1500-01-01 00:00:00.000001' AS a, TIMESTAMPTZ '2020-01-01 01:00:00+01' AS b, 1::VARIANT AS v, 'POINT(1 2)'::GEOMETRY AS g`,
+      '{a: 1, b: 2}',
+    );
+    const fields = ['timestamptz', 'timestamp', 'variant', 'geometry'].map((type, at) =>
+      field(at + 1, 'abvg'[at], type),
+    );
+    const table = lake({ 'data/a.parquet': file, ...icebergMetadata(fields, [one('a')]) });
+    expect(await table.rows('SELECT a, b FROM t')).toEqual(['1500-01-01 00:00:00.000001+00|2020-01-01 00:00:00']);
+  });
+
   test('that a file lacks have their initial default, of any type', async () => {
     const point = { type: 'struct', fields: [field(20, 'x', 'int', { 'initial-default': 1 }), field(21, 'y', 'int')] };
     const defaults = [

@@ -1,7 +1,5 @@
 import * as z from 'zod';
 
-const texts = z.record(z.string(), z.string().nullable()).nullish();
-
 const deletionVector = z.object({
   storageType: z.string(),
   pathOrInlineDv: z.string(),
@@ -16,7 +14,7 @@ const metaData = z.object({
   format: z.object({ provider: z.string().nullish() }).nullish(),
   schemaString: z.string().nullish(),
   partitionColumns: z.array(z.string()).nullish(),
-  configuration: texts,
+  configuration: z.object({ 'delta.columnMapping.mode': z.string().nullish() }).nullish(),
 });
 
 /** A line of a commit or a row of a checkpoint. Actions and fields that do not bear on the rows are left out. */
@@ -24,7 +22,7 @@ export const action = z.object({
   add: z
     .object({
       path: z.string(),
-      partitionValues: texts,
+      partitionValues: z.record(z.string(), z.string().nullable()).nullish(),
       size: z.number().nullish(),
       modificationTime: z.number().nullish(),
       deletionVector: deletionVector.nullish(),

@@ -10,7 +10,7 @@ export function constantsOf(file: Change, partitions: readonly Field[], zone = '
     const value = writtenValue(file, field);
     if (value === null) return [field.key, null];
     if (lacksZone(value, field)) return [field.key, `${value} ${zone}`];
-    return [field.key, sqlType(field.type) === 'BLOB' ? blobText(Buffer.from(value)) : value];
+    return [field.key, sqlType(field.type) === 'BLOB' ? blobText(bytesOf(value)) : value];
   });
   return Object.fromEntries(constants);
 }
@@ -18,6 +18,11 @@ export function constantsOf(file: Change, partitions: readonly Field[], zone = '
 /** Older writers put such a value in the zone of their own machine, and the table does not say which that was. */
 export function partitionsWithoutZone(files: readonly Change[], partitions: readonly Field[]): Field[] {
   return partitions.filter((field) => files.some((file) => lacksZone(writtenValue(file, field) ?? '', field)));
+}
+
+/** Spark writes the bytes as text. delta-rs writes an escape for each, whose backslash outlasts parsing the JSON. */
+function bytesOf(value: string): Buffer {
+  return /^(\\u00[\dA-F]{2})+$/.test(value) ? Buffer.from(value.replaceAll('\\u00', ''), 'hex') : Buffer.from(value);
 }
 
 function lacksZone(value: string, { type }: Field): boolean {

@@ -66,7 +66,7 @@ const manifestFile = z.object({
   key_metadata: keyMetadata,
 });
 /** Checking each pair would take longer than all the rest, and one that is wrong is passed over. */
-const pairs = z.custom<readonly { key: unknown; value: unknown }[]>(Array.isArray).nullish();
+const pairs = z.custom<readonly { key: unknown; value: unknown }[]>(Array.isArray).nullish().catch(undefined);
 const manifestEntry = z.object({
   status: whole,
   sequence_number: whole.nullish(),

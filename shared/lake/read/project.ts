@@ -67,6 +67,13 @@ export function projectColumn(field: Field, stored: readonly StoredField[], cons
       return `map_from_entries(list_transform(map_entries(${value}), lambda ${item}: {'key': ${key}, 'value': ${own}}))`;
     }
     if (from.kind === 'struct' && to.kind === 'struct') {
+      if (
+        from.fields.every(({ id }) => id === undefined) &&
+        to.fields.every(({ storedNames }) => storedNames.length === 0)
+      )
+        throw new Unreadable(
+          `has no field ids inside the column ${field.name}, and the table does not map those names.`,
+        );
       const get = (own: StoredField): string => `struct_extract_at(${value}, ${from.fields.indexOf(own) + 1})`;
       const members = to.fields.map((member) => [member.name, project(member, from.fields, get, depth)] as const);
       if (JSON.stringify(members) === JSON.stringify(from.fields.map((own) => [own.name, get(own)]))) return value;
@@ -89,6 +96,8 @@ function cast(value: string, from: string, to: string): string {
   // A cast between text and bytes would write or read escapes.
   if (from === 'BLOB' && to === 'VARCHAR') return `decode(${value})`;
   if (from === 'VARCHAR' && to === 'BLOB') return `encode(${value})`;
-  if (from === 'TIMESTAMP_NS' && to === TIMESTAMPTZ) return cast(cast(value, from, 'TIMESTAMP'), 'TIMESTAMP', to);
+  // A cast to or from a zone goes through the calendar, which is slow, and most Delta tables need one for every row.
+  if (to === TIMESTAMPTZ) return `make_timestamptz(epoch_us(${value}))`;
+  if (from === TIMESTAMPTZ) return `make_timestamp(epoch_us(${value}))`;
   return `CAST(${value} AS ${to})`;
 }
