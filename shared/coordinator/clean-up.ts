@@ -15,7 +15,7 @@ export interface EndedExecution {
   readonly startDate?: number;
 }
 
-/** In a row. A run that always breaks must not restart itself for ever. */
+/** Restarts in a row. A run that always breaks must not restart itself for ever. */
 const MOST_RESTARTS = 3;
 
 /** Follows an execution that did not end well. A broken one is started again; a cancelled one is not. */

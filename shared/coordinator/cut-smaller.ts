@@ -11,7 +11,7 @@ export interface Cutting {
 const MOST_CUTS = 2;
 const FACTOR = 8;
 const MOST_REDUCERS = 1024;
-/** Said of DuckDB's memory and disk, and of a function that ended with no word. */
+/** Matches the failure of a task that DuckDB stopped for lack of memory or disk, and of one whose function died. */
 const EXHAUSTED = /ran out of memory/;
 
 /**

@@ -14,7 +14,7 @@ export async function whileHolding<T>(table: ControlTable, upload: () => Promise
   };
   let renewal = renew();
   await renewal;
-  // A hold that lapses costs only an early run.
+  // A failed renewal is ignored: at worst, a run starts before the upload has ended.
   const timer = setInterval(
     () => {
       renewal = renew().catch(() => undefined);

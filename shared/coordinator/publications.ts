@@ -46,7 +46,7 @@ export class Publications {
     return this.run.journal.once(`publish ${name}`, async () => (await this.publisherOf(name).remove()) ?? null);
   }
 
-  /** The limit is last asked before a publication begins, because none may be left half written. */
+  /** Checks the spending limit for the last time: a publication that has begun is never stopped half written. */
   private admit({ name, sink }: Job, outcome: Outcome): Admission {
     const { journal, budget } = this.run;
     if (!budget || outcome.state !== 'ready') return { writes: 0 };

@@ -17,7 +17,7 @@ export interface SplitRequest {
 /** An execution's input, unless that is a step to wait. An empty object is a trigger: it asks for a run. */
 export interface Start {
   readonly next?: undefined;
-  /** Its trigger's number, if its starter has counted that already. Released commands send this name. */
+  /** Its trigger's number, if its starter has counted that already. The name is the one that released commands send. */
   readonly rung?: number;
   /** The execution whose lease this one takes over. */
   readonly successorOf?: string;

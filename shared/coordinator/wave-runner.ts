@@ -17,7 +17,7 @@ export interface WantedTask extends Assignment {
 
 const NO_RECEIPT: TaskFailure = {
   message:
-    'A task ended without a word on every try: its function timed out, ran out of memory or stayed throttled. Lower the split size or give the functions more memory; their logs say which.',
+    'A task left neither a result nor an error on every try: its function timed out, ran out of memory or stayed throttled. Lower the split size or give the functions more memory; their logs say which.',
   permanent: false,
 };
 

@@ -9,7 +9,7 @@ import type { SinkServices } from './services.ts';
 import type { CommitTask, Grant } from './sink-task.ts';
 import { writeChanges } from './write-changes.ts';
 
-/** Ends a publication. Until the one write to the head at its end, the next run would repair or redo all of it. */
+/** Ends a publication. Only its last write, to the head, makes it count: the next run redoes one that stops earlier. */
 export async function commit(task: CommitTask, services: SinkServices, context: TaskContext): Promise<void> {
   try {
     await publish(task, services, context);
@@ -37,7 +37,7 @@ async function publish(task: CommitTask, services: SinkServices, context: TaskCo
     manifest ? results.write(latest, manifest, deadline) : results.remove([latest], deadline),
   );
 
-  // Listed before the commit proves that the lease is still ours, so nothing of a later run's is among them.
+  // Listed before the commit. If that succeeds the lease was still ours, so the list holds no file of a later run.
   const stored = await results.list(resultKeys.job(grant.job));
   await changeHead(services.control, grant.owner, grant.job, (head): Head | undefined => {
     if (head.fence !== grant.fence) throw new Superseded();

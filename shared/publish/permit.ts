@@ -10,7 +10,7 @@ const PERMIT_MS = 20_000;
 const MARGIN_MS = 3_000;
 
 /**
- * Leave to write, for a short time. Batched writes cannot be conditional and functions outlive a stopped
+ * A writer's right to write, for a short time. Batched writes cannot be conditional and functions outlive a stopped
  * execution, so each writer puts its deadline in the head, and a later publication waits that out.
  */
 export class Permit {

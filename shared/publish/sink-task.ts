@@ -40,7 +40,7 @@ export interface CommitTask extends Task<null> {
   readonly kind: 'commit';
   readonly grant: Grant;
   readonly changes?: string;
-  /** The answer that then stands, if any. */
+  /** The answer that is published afterwards, if any. */
   readonly publication?: Publication;
   /** What to store beside it, unless an earlier run did. `skipped` lists keys in the work store. */
   readonly fresh?: { readonly manifest: ResultManifest; readonly skipped: readonly string[] };

@@ -14,7 +14,7 @@ import type { Change } from './sink-task.ts';
 
 const ITEMS_PER_REQUEST = 25;
 const PARALLEL_WRITES = 4;
-/** In a row, with nothing written. With the longest pause, that is over a minute of throttling. */
+/** Tries in a row that write nothing. With the longest pause, that is over a minute of throttling. */
 const MOST_FRUITLESS_TRIES = 30;
 const LONGEST_PAUSE_MS = 5000;
 const THROTTLED = /^(ProvisionedThroughputExceededException|ThrottlingException|RequestLimitExceeded)$/;
