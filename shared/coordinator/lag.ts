@@ -3,8 +3,10 @@ import type { Lease } from './lease.ts';
 import type { Snapshot } from './snapshot.ts';
 
 /** When the oldest change that a job's answer may lack was noticed. Nothing if the answer is current. */
-export function staleSince({ state, staleSince }: Head, lease: Pick<Lease, 'since'>): number | undefined {
-  return (state === 'running' || state === 'failed' ? staleSince : undefined) ?? lease.since;
+export function staleSince({ state, published, staleSince }: Head, lease: Pick<Lease, 'since'>): number | undefined {
+  // A job that waits behind a failed one keeps its old answer.
+  const isBehind = state === 'running' || state === 'failed' || (state === 'waiting' && published);
+  return (isBehind ? staleSince : undefined) ?? lease.since;
 }
 
 /** The age of the oldest change that a run is to publish. */

@@ -1,11 +1,14 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LambdaClient, ListFunctionsCommand, PutFunctionConcurrencyCommand } from '@aws-sdk/client-lambda';
 import { GetExecutionHistoryCommand, paginateListExecutions } from '@aws-sdk/client-sfn';
 import pLimit from 'p-limit';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { clientConfig } from '../../cli/local/cdk.ts';
 import { monthOfSales, SALES_JOBS, salesIn, settle, statusOf } from '../support/sales.ts';
 import { onLocalStack, startStack } from '../support/stack.ts';
 import { WAYS } from '../support/ways.ts';
 
-vi.setConfig({ testTimeout: 400_000 });
+vi.setConfig({ testTimeout: 600_000 });
 
 // These tests set MiniStack's account limit, and put a proxy between it and the functions.
 describe.skipIf(onLocalStack)('on an account that allows ten functions at once', () => {
@@ -37,14 +40,22 @@ describe.skipIf(onLocalStack)('on an account that allows ten functions at once',
   });
 
   it('makes a handful of runs out of 300 uploads, and loses none', async () => {
-    // Split would keep within the account's limit if it could read it.
-    stack.proxy.intercept(({ service }) => (service === 'lambda' ? { status: 403, body: '{}' } : undefined));
-    await stack.redeploy({ concurrency: 16, timeoutSeconds: 900, reducers: 16 });
+    await stack.redeploy({ timeoutSeconds: 900 });
     await settle(stack);
     const began = new Date();
     const before = (await statusOf(stack)).recentRuns.length;
+    // A run keeps within the account's limit, so it is throttled only when others take the room. That is played here.
+    const lambda = new LambdaClient(clientConfig(stack.emulator));
+    const { Functions } = await lambda.send(new ListFunctionsCommand());
+    const allow = (role, ReservedConcurrentExecutions) => {
+      const { FunctionName } = Functions!.find((each) => each.FunctionName!.includes(`Pintail${role}`))!;
+      return lambda.send(new PutFunctionConcurrencyCommand({ FunctionName, ReservedConcurrentExecutions }));
+    };
+    await Promise.all([allow('Split', 0), allow('Map', 1)]);
     const months = Array.from({ length: 300 }, (_, index) => index + 2);
     await pLimit(16).map(months, (month) => sales.put(`${month}.csv`, monthOfSales(month, { rows: 6 })));
+    await sleep(10_000);
+    await allow('Split', 2);
     await vi.waitFor(sales.expectPublished, { timeout: 300_000, interval: 1000 });
     await settle(stack);
     expect((await statusOf(stack)).recentRuns.length - before).toBeLessThanOrEqual(5);

@@ -1,4 +1,4 @@
-"""Starts LocalStack. The two safeguards are applied here, since LocalStack can skip a plugin without a word."""
+"""Starts LocalStack. The two safeguards are applied here, since LocalStack can skip a plugin silently."""
 
 from localstack.packages.api import PackageException, PackageInstaller
 from localstack.runtime.main import main
