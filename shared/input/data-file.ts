@@ -7,7 +7,7 @@ export const LOADER_VERSION = 4;
 /** Where a file's bytes are. */
 export interface Source extends StoredObject {
   readonly member?: ZipMember;
-  /** The name of its codec. */
+  /** The name of its codec, or of several: `gzip in gzip`. */
   readonly compression?: string;
   /** The columns that its key gives it: partition folders, and the `{name}` parts of a location. */
   readonly folders?: Readonly<Record<string, string | null>>;
@@ -54,7 +54,7 @@ export interface DataFile<L extends Layout = Layout> {
   readonly names: readonly string[];
   /** For text: what the values seen under each name look like. */
   readonly evidence: readonly Evidence[];
-  /** For Parquet: the type of each name. */
+  /** The type of each name, where the format gives it. */
   readonly types?: readonly string[];
   /** For text, an estimate. */
   readonly rows: number;
@@ -62,6 +62,10 @@ export interface DataFile<L extends Layout = Layout> {
   readonly isComplete: boolean;
   /** The names were made up, for want of a header. */
   readonly isUnnamed?: boolean;
+  /** For delimited text with no header: how many fields most rows have. */
+  readonly fieldCount?: number;
+  /** Its first row, if the file alone does not show whether that is a header. */
+  readonly guessedRow?: readonly string[];
   /** No cut may fall before this byte. */
   readonly headerBytes?: number;
   readonly hasQuotedNewlines?: boolean;

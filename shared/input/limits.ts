@@ -9,6 +9,8 @@ export const LIMITS = {
   /** Unpacked bytes for each packed byte, once `freeExpansion` have been unpacked. */
   expansion: 800,
   freeExpansion: 512 * MB,
+  /** Codecs around one file. */
+  layers: 3,
   zipMembers: 10_000,
   zstdWindow: 128 * MB,
   /** What can only be unpacked whole: a block of Avro, Snappy or LZ4. */

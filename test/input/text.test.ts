@@ -72,7 +72,7 @@ describe('encodings', () => {
 
   test('a declared code page needs no guess', async () => {
     const { rows, warnings } = await readFile(iconv.encode('city\nŁódź\n', 'cp1250'), {
-      yaml: 'encoding: windows-1250',
+      yaml: 'encoding: windows-1250\nheader: true',
     });
     expect({ rows, warnings }).toEqual({ rows: [['Łódź']], warnings: [] });
   });

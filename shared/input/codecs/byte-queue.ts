@@ -32,11 +32,15 @@ export class ByteQueue {
   }
 }
 
-/** The start of a stream, which is then closed. `isWhole` says that nothing follows. */
-export async function head(
-  stream: AsyncIterable<Buffer>,
-  length: number,
-): Promise<{ bytes: Buffer; isWhole: boolean }> {
+/** The start of a stream. */
+export interface Head {
+  readonly bytes: Buffer;
+  /** Nothing follows. */
+  readonly isWhole: boolean;
+}
+
+/** Closes the stream. */
+export async function head(stream: AsyncIterable<Buffer>, length: number): Promise<Head> {
   const queue = new ByteQueue(stream);
   try {
     const isWhole = !(await queue.fill(length + 1));

@@ -4,7 +4,7 @@ import { Unreadable } from '../../base/unreadable.ts';
 import type { ByteRange, ObjectStore } from '../../store/object-store.ts';
 import type { Source, ZipMember } from '../data-file.ts';
 import { LIMITS } from '../limits.ts';
-import { codecNamed } from './codecs.ts';
+import { codecNamed, WITHIN } from './codecs.ts';
 import { watch } from './watch.ts';
 
 /** How much text usually shrinks. Only estimates use it. */
@@ -27,18 +27,23 @@ export function unpackedSize(source: Source): number {
 
 /** A file's bytes from its packed ones. Read to its end, it has verified every checksum. */
 export async function* unpack({ member, compression }: Source, packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let [bytesIn, bytesOut] = [0, 0];
-  let stream = watch(member || compression ? sliced(packed) : packed, (chunk) => (bytesIn += chunk.length));
-  if (member) stream = verified(member, member.method === 'stored' ? stream : codecNamed(member.method).decode(stream));
-  for await (const chunk of compression ? codecNamed(compression).decode(stream) : stream) {
-    bytesOut += chunk.length;
-    if (bytesOut > LIMITS.freeExpansion && bytesOut > LIMITS.expansion * bytesIn) {
+  if (!member && !compression) return yield* packed;
+  let bytesIn = 0;
+  const bounded = (layer: AsyncIterable<Buffer>): AsyncIterable<Buffer> => {
+    let bytesOut = 0;
+    return watch(layer, (chunk) => {
+      bytesOut += chunk.length;
+      if (bytesOut <= LIMITS.freeExpansion || bytesOut <= LIMITS.expansion * bytesIn) return;
       throw new Unreadable(
         `unpacks to over ${LIMITS.expansion} times its size, which is the limit. Upload it unpacked.`,
       );
-    }
-    yield chunk;
-  }
+    });
+  };
+  let stream: AsyncIterable<Buffer> = watch(sliced(packed), (chunk) => (bytesIn += chunk.length));
+  if (member)
+    stream = bounded(verified(member, member.method === 'stored' ? stream : codecNamed(member.method).decode(stream)));
+  for (const name of compression?.split(WITHIN).reverse() ?? []) stream = bounded(codecNamed(name).decode(stream));
+  yield* stream;
 }
 
 /** Decoders read ahead by a few chunks, which must be small for the count of packed bytes to mean much. */

@@ -14,8 +14,28 @@ const DOCUMENT = /\.(html?|pdf|md|rst|rtf|docx?|xml|xsd|png|jpe?g|gif|css|url)$/
 const NOTES =
   /(^|[/_ -])(read_?me|licen[cs]e|terms|codebook|documentation|citation)[^/]*(\.txt)$|(^|\/)datapackage\.json$/i;
 
-/** The members that hold data, in the order of their names. */
-export async function listZip(store: ObjectStore, object: StoredObject): Promise<ZipMember[]> {
+/** The members that hold data, in the order of their names. Undefined for a workbook, which is a file and no archive. */
+export async function dataMembers(store: ObjectStore, object: StoredObject): Promise<ZipMember[] | undefined> {
+  let kind: 'archive' | 'document' | 'workbook' = 'archive';
+  const members = await listZip(store, object, (name) => {
+    if (name === 'xl/workbook.xml') kind = 'workbook';
+    else if (kind === 'archive' && (name === '[Content_Types].xml' || name === 'mimetype')) kind = 'document';
+    const tableFormat = tableFormatOf(`/${name}`);
+    if (tableFormat) throw new Unreadable(`holds a table in ${tableFormat} format. Export its rows as plain Parquet.`);
+    return kind === 'archive' && isDataPath(name) && !DOCUMENT.test(name) && !NOTES.test(name);
+  });
+  if (kind === 'archive' && members.length === 0) throw new Unreadable('is a zip with no data file in it.');
+  if (kind === 'archive') return members;
+  if (kind === 'workbook') return undefined;
+  throw new Unreadable('is a spreadsheet or a document that Pintail does not read. Save it as .xlsx or CSV.');
+}
+
+/** The wanted members that are not empty, in the order of their names. */
+export async function listZip(
+  store: ObjectStore,
+  object: StoredObject,
+  isWanted: (name: string) => boolean,
+): Promise<ZipMember[]> {
   const reader = new ObjectReader(store, object);
   const members: ZipMember[] = [];
   try {
@@ -28,13 +48,7 @@ export async function listZip(store: ObjectStore, object: StoredObject): Promise
     for await (const entry of zip.eachEntry()) {
       const path = yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
       const name = path.replace(/^(\.{0,2}\/)+/, '');
-      if (name === '[Content_Types].xml' || name === 'mimetype') {
-        throw new Unreadable('is a spreadsheet or a document. Save it as CSV.');
-      }
-      const tableFormat = tableFormatOf(`/${name}`);
-      if (tableFormat)
-        throw new Unreadable(`holds a table in ${tableFormat} format. Export its rows as plain Parquet.`);
-      if (entry.uncompressedSize === 0 || !isDataPath(name) || DOCUMENT.test(name) || NOTES.test(name)) continue;
+      if (!isWanted(name) || entry.uncompressedSize === 0) continue;
       if (entry.isEncrypted()) throw new Unreadable('is encrypted. Zip it without a password.');
       const method = METHODS[entry.compressionMethod];
       if (!method)

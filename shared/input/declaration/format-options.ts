@@ -4,6 +4,7 @@ import { compilePattern, groupsOf } from '../formats/pattern/compile.ts';
 
 const name = z.string().trim().min(1);
 const character = z.string().regex(/^[\t -~]$/, 'expected one ASCII character');
+const delimiter = z.string().regex(/^[^\0\n\r\x7f-\uffff]$/, 'expected one ASCII character');
 const pattern = z.string().superRefine((source, context) => {
   try {
     if (groupsOf(compilePattern(source)).length === 0)
@@ -17,19 +18,21 @@ const pattern = z.string().superRefine((source, context) => {
 export const FORMAT_OPTIONS = {
   format: z
     .enum([
-      ...(['csv', 'tsv', 'json', 'jsonl', 'text', 'key-value', 'parquet', 'avro', 'xlsx'] as const),
+      ...(['csv', 'tsv', 'hive', 'json', 'jsonl', 'text', 'key-value', 'parquet', 'avro', 'xlsx', 'ion'] as const),
       ...(['alb', 'elb', 'nlb', 'cloudfront', 's3-access', 'vpc-flow', 'cloudtrail', 'cloudwatch'] as const),
       ...(['delta', 'iceberg'] as const),
     ])
     .optional()
     .describe('Default: detected for each file.'),
   encoding: name.optional().describe('Of files with no byte-order mark, such as windows-1250. Default: detected.'),
-  delimiter: character.optional().describe('What separates fields. Default: detected.'),
+  delimiter: delimiter.optional().describe('What separates fields. Default: detected.'),
   quote: z
     .union([character, z.literal('')])
     .optional()
     .describe('What encloses a field, or "" for nothing. Default: a double quote.'),
-  escape: character.optional().describe('What comes before a quote inside quotes. Default: a second quote.'),
+  escape: character
+    .optional()
+    .describe('What comes before a quote inside quotes, or with no quotes, before a delimiter or line end.'),
   trim: z.boolean().optional().describe('Remove the spaces around unquoted fields. Default: if every row has them.'),
   skip_lines: z.int().min(0).optional().describe('Lines of titles at the top of each file. Default: detected.'),
   header: z.boolean().optional().describe('Whether the first row names the columns. Default: detected.'),

@@ -1,4 +1,6 @@
+import type { Column } from '../../sql/column.ts';
 import type { TaskContext } from '../../tasks/task.ts';
+import type { FileStart } from '../codecs/file-start.ts';
 import type { Conversion } from '../convert/conversion.ts';
 import type { PartWriter } from '../convert/part-writer.ts';
 import type { Report } from '../convert/report.ts';
@@ -17,7 +19,9 @@ export interface Format<L extends Layout = Layout> {
   /** Whether a query can read the file as it is stored. */
   readonly isReadInPlace?: boolean;
   /** What messages count in. */
-  readonly unit: 'line' | 'row';
+  readonly unit: 'line' | 'row' | 'record';
+  /** Those that it has by definition, for a table that has no files yet. */
+  readonly columns?: readonly Column[];
 
   /** Undefined for a file in another format. Throws `Unreadable` for one that is in this format, and damaged. */
   probe(candidate: Candidate, context: TaskContext): Promise<DataFile<L> | undefined>;
@@ -28,7 +32,7 @@ export interface Format<L extends Layout = Layout> {
   /** Converts a piece's rows, and adds them to the writer. */
   load(piece: Piece<L>, loading: Loading, context: TaskContext): Promise<void>;
   /** The layout to load with again, if a load showed that the probe's was wrong. */
-  correct?(layout: L, reports: readonly Report[], hints: Pick<Hints, 'escape'>): L | undefined;
+  correct?(layout: L, reports: readonly Report[], hints: Pick<Hints, 'format' | 'escape' | 'quote'>): L | undefined;
   /** Reads every record for its keys, in a format whose last record may bring a new one. */
   scanKeys?(piece: Piece<L>, nulls: readonly string[] | undefined, context: TaskContext): Promise<ScannedKeys>;
   /** Whether a piece ends inside quotes: first if it starts outside them, then if it starts inside. */
@@ -41,6 +45,7 @@ export interface Candidate {
   readonly hints: Hints;
   /** Its first few bytes, still packed if it is compressed. */
   readonly magic: Buffer;
+  readonly start: FileStart;
   /** Its first lines, which are read once for all formats. Throws `Unreadable` if it is not text. */
   sample(): Promise<Sample>;
 }

@@ -15,8 +15,12 @@ export interface Hints
     | 'names'
     | 'first_key'
     | 'last_key'
+    | 'pattern'
+    | 'sheet'
     | 'nulls'
   > {
+  /** There are many files, so a little of each tells enough, and loads learn the rest. */
+  readonly isBrief?: boolean;
   /** The declared columns, in order. */
   readonly columns?: readonly string[];
   /** Every name that a header is expected to use, loosely folded. */

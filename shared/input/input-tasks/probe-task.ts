@@ -1,17 +1,17 @@
 import pLimit from 'p-limit';
 import { asInternalError } from '../../base/internal-error.ts';
 import { explain, Unreadable } from '../../base/unreadable.ts';
-import type { ObjectStore, StoredObject } from '../../store/object-store.ts';
-import { readBytes } from '../../store/read.ts';
+import type { StoredObject } from '../../store/object-store.ts';
 import type { Task, TaskContext } from '../../tasks/task.ts';
 import { together } from '../../tasks/together.ts';
-import { compressionOf } from '../codecs/codecs.ts';
+import { unpackAll } from '../codecs/detect.ts';
+import { FileStart } from '../codecs/file-start.ts';
 import { kindOf } from '../codecs/magic.ts';
 import { type DataFile, nameOf, type Source } from '../data-file.ts';
 import { FORMATS } from '../formats/formats.ts';
 import type { Hints } from '../formats/hints.ts';
-import { sampleToProbe } from '../text/probe-text.ts';
-import { type Sample, startOf } from '../text/sample-text.ts';
+import { sampleLength, sampleToProbe } from '../text/probe-text.ts';
+import type { Sample } from '../text/sample-text.ts';
 
 /** Looks at the start of some files. */
 export interface ProbeTask extends Task<ProbeResult> {
@@ -37,11 +37,13 @@ export interface ProbeResult {
 }
 
 const OBJECTS_AT_ONCE = 8;
-const MAGIC_BYTES = 10;
+const FEW_OBJECTS = 16;
+const MAGIC_BYTES = 16;
 
 export async function probe({ objects, hints }: ProbeTask, context: TaskContext): Promise<ProbeResult> {
   const limit = pLimit(OBJECTS_AT_ONCE);
-  const probed = await together(objects.map((object) => limit(probeObject, object, hints, context)));
+  const isBrief = objects.length > FEW_OBJECTS;
+  const probed = await together(objects.map((object) => limit(probeObject, object, { ...hints, isBrief }, context)));
   const schemas = new Map<string, number>();
   const shortened = probed.map(({ files, problem }) => ({
     files: files.map(({ layout, names, types, ...rest }) => {
@@ -65,11 +67,12 @@ async function probeObject(object: StoredObject, hints: Hints, context: TaskCont
   const { input } = context.stores;
   let current: Source = object;
   try {
-    const start = await readBytes(input, object.key, { etag: object.etag, range: { start: 0, end: MAGIC_BYTES } });
+    const whole = await FileStart.open(input, object);
+    const isZip = kindOf((await whole.read(MAGIC_BYTES)).bytes) === 'zip';
+    const members = isZip ? await (await import('../codecs/zip.ts')).dataMembers(input, object) : undefined;
     const files: DataFile[] = [];
-    for (current of kindOf(start) === 'zip' ? await membersOf(input, object) : [object]) {
-      const magic = current.member ? (await startOf(input, current, MAGIC_BYTES)).bytes : start;
-      const file = await probeFile({ ...current, compression: compressionOf(magic) }, magic, hints, context);
+    for (current of members?.map((member) => ({ ...object, member })) ?? [object]) {
+      const file = await probeFile(members ? await FileStart.open(input, current) : whole, hints, context);
       if (file) files.push(file);
     }
     return { files };
@@ -80,23 +83,17 @@ async function probeObject(object: StoredObject, hints: Hints, context: TaskCont
 }
 
 /** Undefined for a file that holds only blank lines. */
-async function probeFile(
-  source: Source,
-  magic: Buffer,
-  hints: Hints,
-  context: TaskContext,
-): Promise<DataFile | undefined> {
+async function probeFile(packed: FileStart, hints: Hints, context: TaskContext): Promise<DataFile | undefined> {
+  const { bytes: magic } = await packed.read(MAGIC_BYTES);
+  const start = kindOf(magic) ? packed : await unpackAll(packed, sampleLength(hints));
   let sampled: Promise<Sample> | undefined;
-  const sample = (): Promise<Sample> => (sampled ??= sampleToProbe(context.stores.input, source, hints));
+  const sample = (): Promise<Sample> => (sampled ??= sampleToProbe(start, hints));
   for (const format of FORMATS) {
-    const file = await format.probe({ source, hints, magic, sample }, context);
+    const file = await format.probe({ source: start.source, hints, magic, start, sample }, context);
     if (file) return file;
   }
+  // No format may pass over a file in silence, as those that the table file rules out all would.
+  if ((await sample()).lines.slice(hints.skip_lines).some((line) => line.trim() !== '' && !/^sep=.$/i.test(line)))
+    throw new Unreadable(`is not in the ${hints.format} format that its table file declares.`);
   return undefined;
-}
-
-async function membersOf(store: ObjectStore, file: StoredObject): Promise<Source[]> {
-  const members = await (await import('../codecs/zip.ts')).listZip(store, file);
-  if (members.length === 0) throw new Unreadable('is a zip with no data file in it.');
-  return members.map((member) => ({ ...file, member }));
 }

@@ -9,5 +9,7 @@ export function describeFormat(files: readonly DataFile[]): string {
 
 function describeFile(file: DataFile): string {
   const { source, layout } = file;
-  return [source.member && 'zip', source.compression, ...formatOf(layout).describe(file)].filter(Boolean).join(', ');
+  return [source.member && layout.format !== 'xlsx' && 'zip', source.compression, ...formatOf(layout).describe(file)]
+    .filter(Boolean)
+    .join(', ');
 }

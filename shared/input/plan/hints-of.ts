@@ -10,6 +10,7 @@ export function hintsOf({ declaration, expressions }: Table): Hints {
   return {
     ...{ format, encoding, delimiter, quote, escape: declaration.escape, trim },
     ...{ skip_lines, header, names, first_key, last_key, nulls },
+    ...{ pattern: declaration.pattern, sheet: declaration.sheet },
     columns: declaration.columns && !declaration.other_columns ? Object.keys(declaration.columns) : undefined,
     known: [...new Set(known)].filter(Boolean).sort(),
   };

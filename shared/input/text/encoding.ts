@@ -5,7 +5,6 @@ import { nextLine } from './lines.ts';
 
 export const UTF8 = 'utf-8';
 const BOM = Buffer.from('\ufeff');
-const WESTERN = 'windows-1252';
 
 /** Stands in for bytes that are not text. No valid input decodes to half of a surrogate pair. */
 const UNDECODABLE = '\udfff';
@@ -98,16 +97,9 @@ export function isUndecodable(text: string): boolean {
 /** Undefined for UTF-8 with some damaged lines, which no code page would read rightly. */
 export async function guessCodePage({ invalid, hasMultibyte }: Omit<Utf8Reader, 'read'>): Promise<string | undefined> {
   const bytes = Buffer.from(invalid, 'latin1');
-  const { analyse } = (await import('chardet')).default;
-  const iconv = (await import('iconv-lite')).default;
-  const fits = (name: string): boolean =>
-    !/^(utf|ascii)/i.test(name) && iconv.encodingExists(name) && !iconv.decode(bytes, name).includes('\ufffd');
-  if (isWestern(bytes)) return hasMultibyte ? undefined : WESTERN;
-  const name =
-    analyse(bytes)
-      .find((match) => fits(match.name))
-      ?.name.toLowerCase() ?? WESTERN;
-  return name === 'iso-8859-1' ? WESTERN : name;
+  const { likeliestCodePage, WESTERN } = await import('./code-pages.ts');
+  const name = likeliestCodePage(bytes);
+  return hasMultibyte && (name === WESTERN || isWestern(bytes)) ? undefined : name;
 }
 
 /** Accents stand alone among plain letters, while other scripts make runs of high bytes. */

@@ -1,29 +1,58 @@
 import { KB, MB } from '../../base/sizes.ts';
 import { Unreadable } from '../../base/unreadable.ts';
-import type { ObjectStore } from '../../store/object-store.ts';
+import { withoutCodecEndings } from '../codecs/codecs.ts';
+import type { FileStart } from '../codecs/file-start.ts';
 import { unpackedSize } from '../codecs/unpack.ts';
-import type { DataFile, Source } from '../data-file.ts';
+import type { DataFile } from '../data-file.ts';
 import type { Candidate } from '../formats/format.ts';
 import type { Hints } from '../formats/hints.ts';
 import { LIMITS } from '../limits.ts';
+import { merge } from '../values/evidence.ts';
+import type { Document } from './documents.ts';
+import { decoderFor, UTF8 } from './encoding.ts';
 import { skipLines } from './lines.ts';
 import { isData, Parser } from './parser.ts';
-import { codePageWarning, type Sample, sampleText } from './sample-text.ts';
+import { codePageWarning, givenEncoding, type Sample, sampleText } from './sample-text.ts';
 import type { Detected, Syntax, TextLayout } from './syntax.ts';
 import { Tally } from './tally.ts';
 
 /** A larger sample makes a second load of an inferred column less likely. */
-const SAMPLE_BYTES = { declared: 16 * KB, inferred: 96 * KB };
+const SAMPLE_BYTES = { brief: 4 * KB, declared: 16 * KB, inferred: 96 * KB };
 /** Enough to tell titles from a header and a header from data, unless lines are very long. */
-const SAMPLE_LINES = { usual: 50, long: 4 };
+const SAMPLE_LINES = { brief: 12, usual: 50, long: 4 };
+
+export function sampleLength({ isBrief, columns }: Hints): number {
+  return SAMPLE_BYTES[isBrief ? 'brief' : columns ? 'declared' : 'inferred'];
+}
+
+/** A file's start, trimmed, for a format to know it by before anything is taken for a line. */
+export async function startAsText(
+  { start, hints }: Candidate,
+  length = Math.min(sampleLength(hints), SAMPLE_BYTES.declared),
+): Promise<{ text: string; isWhole: boolean }> {
+  const { bytes, isWhole } = await start.read(length);
+  const decode = await decoderFor(givenEncoding(bytes, hints.encoding) ?? UTF8);
+  return { text: decode(bytes).toString().trimStart(), isWhole };
+}
+
+/** Lower-cased, and without those of codecs. */
+export function extensionOf(fileName: string): string {
+  return /\.(\w+)$/.exec(withoutCodecEndings(fileName))?.[1]?.toLowerCase() ?? '';
+}
+
+/** Whether the table file lets a syntax be tried. */
+export function isAllowed({ name, declaredAs = [name] }: Pick<Syntax, 'name' | 'declaredAs'>, hints: Hints): boolean {
+  if (hints.pattern !== undefined) return name === 'pattern';
+  return !hints.format || declaredAs.includes(hints.format);
+}
 
 /** Enough of a file's start to tell its format. */
-export async function sampleToProbe(store: ObjectStore, source: Source, hints: Hints): Promise<Sample> {
-  for (let length = SAMPLE_BYTES[hints.columns ? 'declared' : 'inferred']; ; length *= 12) {
-    const sample = await sampleText(store, source, length, hints.encoding);
+export async function sampleToProbe(start: FileStart, hints: Hints, document?: Document): Promise<Sample> {
+  for (let length = sampleLength(hints); ; length *= 12) {
+    const sample = await sampleText(start, length, hints.encoding, document);
     const isLast = sample.isWhole || length > LIMITS.recordBytes;
     const lines = sample.lines.slice(hints.skip_lines);
-    if (!isLast && lines.length < SAMPLE_LINES[length < MB ? 'usual' : 'long']) continue;
+    if (!isLast && lines.length < SAMPLE_LINES[length >= MB ? 'long' : hints.isBrief ? 'brief' : 'usual']) continue;
     if (sample.isWhole || hints.format === 'text' || lines.some((line) => line.trim() !== '')) return sample;
     if (isLast) throw new Unreadable('has no record near its start.');
   }
@@ -32,16 +61,18 @@ export async function sampleToProbe(store: ObjectStore, source: Source, hints: H
 export async function probeText<L extends TextLayout>(
   syntax: Syntax<L>,
   candidate: Candidate,
+  document?: Document,
 ): Promise<DataFile<L> | undefined> {
-  const { source, hints } = candidate;
-  if (hints.format && !(syntax.declaredAs ?? [syntax.name]).includes(hints.format)) return undefined;
-  const sample = await candidate.sample();
-  const base = { encoding: sample.encoding, skipLines: hints.skip_lines ?? 0 };
+  const { start, hints } = candidate;
+  if (!isAllowed(syntax, hints)) return undefined;
+  const sample = await (document ? sampleToProbe(start, hints, document) : candidate.sample());
+  const base = { encoding: sample.encoding, skipLines: hints.skip_lines ?? 0, document };
   const lines = sample.lines.slice(base.skipLines);
   const first = lines.find((line) => line.trim() !== '')?.trim() ?? '';
-  const fileName = source.member?.name ?? source.key;
-  const extension = /\.(\w+)(\.(gz|gzip|bz2|zst|zstd))?$/i.exec(fileName)?.[1]?.toLowerCase() ?? '';
-  const detected = syntax.detect({ lines, first, fileName, extension, base }, hints);
+  const detected = syntax.detect(
+    { lines, first, fileName: start.name, extension: extensionOf(start.name), base },
+    hints,
+  );
   return detected && fileOf(syntax, candidate, sample, detected);
 }
 
@@ -53,17 +84,19 @@ function fileOf<L extends TextLayout>(
 ): DataFile<L> {
   const { layout } = detected;
   const parser = new Parser(syntax, layout, true);
+  for (const name of syntax.isPositional ? [] : detected.names) parser.keys.placeOf(name);
   const body = sample.bytes.subarray(skipLines(sample.bytes, layout.skipLines).offset);
   // The sample may end inside its last record.
   const rows = [...parser.rows(body)].slice(0, sample.isWhole ? undefined : -1).filter(isData);
   const tally = new Tally(nulls);
-  if (!detected.evidence) for (const row of rows) tally.add(row, layout.skipLines + row.line + 1);
-  const names = detected.names.length > 0 ? detected.names : parser.keys.names;
+  if (!detected.evidence || !syntax.isPositional)
+    for (const row of rows) tally.add(row, layout.skipLines + row.line + 1);
+  const names = syntax.isPositional ? detected.names : parser.keys.names;
   return {
     ...detected,
     source,
     names,
-    evidence: detected.evidence ?? tally.evidence(names),
+    evidence: tally.evidence(names).map((seen, place) => merge(detected.evidence?.[place] ?? 0, seen)),
     outliers: tally.outliers(names),
     rows: sample.isWhole ? rows.length : Math.round((rows.length * unpackedSize(source)) / sample.raw.length),
     isComplete: sample.isWhole,

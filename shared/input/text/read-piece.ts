@@ -4,6 +4,7 @@ import type { Meter } from '../../tasks/task.ts';
 import { packedRange, readLazily, unpack, unpackedSize } from '../codecs/unpack.ts';
 import { watch } from '../codecs/watch.ts';
 import type { Piece } from '../data-file.ts';
+import { linesOfDocument } from './documents.ts';
 import { decoderFor, isSplittable, toUtf8, UTF8, withoutBom } from './encoding.ts';
 import { lineBlocks, nextLine, skipLines } from './lines.ts';
 import type { TextLayout } from './syntax.ts';
@@ -11,7 +12,7 @@ import type { TextLayout } from './syntax.ts';
 export type TextPiece = Piece<TextLayout>;
 
 export function canBeCut({ source, layout }: TextPiece): boolean {
-  return !source.member && !source.compression && isSplittable(layout.encoding);
+  return !source.member && !source.compression && !layout.document && isSplittable(layout.encoding);
 }
 
 /** Its bytes are UTF-8 as they stand. Others pass an unpacker or a decoder, which may keep a chunk past its turn. */
@@ -51,8 +52,9 @@ async function* allLines(store: ObjectStore, piece: TextPiece, meter: Meter): Re
   const transient = isStoredAsText(piece);
   const stored = readAhead(store, source.key, { etag: source.etag, range: packedRange(source), transient });
   const packed = watch(stored, (chunk) => (meter.bytesIn += chunk.length));
-  for await (const block of lineBlocks(toUtf8(unpack(source, packed), layout.encoding)))
-    yield { block, isBeyond: false };
+  const text = toUtf8(unpack(source, packed), layout.encoding);
+  const lines = layout.document ? linesOfDocument(text, layout.document, { store, source }) : text;
+  for await (const block of lineBlocks(lines)) yield { block, isBeyond: false };
 }
 
 async function* cutLines(

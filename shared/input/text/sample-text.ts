@@ -1,18 +1,19 @@
-import { KB } from '../../base/sizes.ts';
 import { Unreadable } from '../../base/unreadable.ts';
 import type { ObjectStore } from '../../store/object-store.ts';
-import { head, once } from '../codecs/byte-queue.ts';
-import { compressionOf } from '../codecs/codecs.ts';
-import { kindOf } from '../codecs/magic.ts';
-import { packedRange, readLazily, unpack } from '../codecs/unpack.ts';
+import { type Head, head, once } from '../codecs/byte-queue.ts';
+import { FileStart } from '../codecs/file-start.ts';
+import { type FileKind, kindOf } from '../codecs/magic.ts';
 import type { Source } from '../data-file.ts';
 import { LIMITS } from '../limits.ts';
+import { isBinary } from './binary.ts';
+import { type Document, linesOfDocument } from './documents.ts';
 import { guessCodePage, markedEncoding, toUtf8, UTF8, Utf8Reader, withoutBom } from './encoding.ts';
 import { lineBlocks } from './lines.ts';
 import { linesOf } from './row.ts';
 
 /** The first whole lines of a file. */
 export interface Sample {
+  /** What they were decoded from. */
   readonly raw: Buffer;
   /** As UTF-8, without a byte-order mark. */
   readonly bytes: Buffer;
@@ -22,44 +23,70 @@ export interface Sample {
   readonly isWhole: boolean;
 }
 
-export function startOf(store: ObjectStore, source: Source, length: number): ReturnType<typeof head> {
-  return head(unpack(source, readLazily(store, source, packedRange(source))), length);
+const UNPACK = 'Unpack it, and upload the files in it.';
+const REMEDIES: Partial<Record<FileKind, string>> = {
+  ORC: "Convert it to Parquet: with Athena's UNLOAD … WITH (format = 'PARQUET'), or with pyarrow.orc.read_table and pyarrow.parquet.write_table.",
+  Excel: 'Only .xlsx with no password is read. Save it as that, or as CSV.',
+  Arrow: 'Convert it to Parquet.',
+  ...{ tar: UNPACK, '7z': UNPACK, RAR: UNPACK },
+};
+
+export async function startOf(store: ObjectStore, source: Source, length: number): Promise<Head> {
+  return (await FileStart.open(store, source)).read(length);
 }
 
 export async function sampleText(
-  store: ObjectStore,
-  source: Source,
+  file: FileStart,
   length: number,
   declared?: string,
+  document?: Document,
 ): Promise<Sample> {
-  const { bytes: raw, isWhole } = await startOf(store, source, length);
-  const kind = compressionOf(raw) ?? kindOf(raw);
+  const start = await file.read(length);
+  const kind = document ? undefined : kindOf(start.bytes);
   if (kind) throw new Unreadable(refusalOf(kind));
 
-  const given = markedEncoding(raw) ?? declared?.toLowerCase().replace(/^utf-?8(-sig)?$/, UTF8);
-  const bytes = await decodeLines(raw, given ?? UTF8, isWhole);
-  if (bytes.length === 0 && !isWhole && length <= LIMITS.recordBytes)
-    return sampleText(store, source, length * 12, declared);
-  const controls = bytes.subarray(0, KB).filter((byte) => byte > 0 && byte < 8).length;
-  if (bytes[0] === 0 || (controls > 8 && bytes.includes(0)))
-    throw new Unreadable('is not text, nor a format that Pintail reads.');
+  const decode = async (encoding: string): Promise<Pick<Sample, 'raw' | 'bytes' | 'isWhole'>> => {
+    const { bytes: raw, isWhole } = document
+      ? await head(linesOfDocument(toUtf8(file.stream(), encoding), document, file), length)
+      : start;
+    return { raw, isWhole, bytes: await wholeLines(toUtf8(once(raw), document ? UTF8 : encoding), isWhole) };
+  };
+  const given = givenEncoding(start.bytes, declared);
+  const first = await decode(given ?? UTF8);
+  if (isBinary(given ? first.bytes : withoutBom(first.raw))) throw notText();
+  if (first.bytes.length === 0 && !first.isWhole && length <= LIMITS.recordBytes)
+    return sampleText(file, length * 12, declared, document);
 
   const reader = new Utf8Reader();
-  if (!given) reader.read(bytes);
+  if (!given) reader.read(first.bytes);
+  // A few bytes with no line end are too little to tell a code page from noise.
+  if (reader.invalid && first.isWhole && first.bytes.length < 100 && !/\n/.test(first.bytes.toString('latin1')))
+    throw notText();
   const guess = reader.invalid ? await guessCodePage(reader) : undefined;
-  const text = guess ? await decodeLines(raw, guess, isWhole) : bytes;
+  const text = guess ? await decode(guess) : first;
   const encoding = guess ?? given ?? UTF8;
-  return { raw, bytes: text, lines: linesOf(text.toString()), encoding, isEncodingGuessed: Boolean(guess), isWhole };
+  return { ...text, lines: linesOf(text.bytes.toString()), encoding, isEncodingGuessed: Boolean(guess) };
 }
 
-function refusalOf(kind: string): string {
-  if (['gzip', 'bzip2', 'zstd', 'zip', 'Parquet'].includes(kind)) return `holds a ${kind} file. Upload that by itself.`;
-  return `is in ${kind} format. Pintail reads CSV, JSON Lines, text and Parquet, and unpacks gzip, bzip2, zstd and zip.`;
+/** By the file's own mark, or else by its table file. */
+export function givenEncoding(start: Buffer, declared?: string): string | undefined {
+  return markedEncoding(start) ?? declared?.toLowerCase().replace(/^utf-?8(-sig)?$/, UTF8);
 }
 
-async function decodeLines(raw: Buffer, encoding: string, isWhole: boolean): Promise<Buffer> {
+function notText(): Unreadable {
+  return new Unreadable('is not text, nor a format that Pintail reads.');
+}
+
+function refusalOf(kind: FileKind): string {
+  if (kind === 'zip' || kind === 'Parquet') return `holds a ${kind} file. Upload that by itself.`;
+  const remedy =
+    REMEDIES[kind] ?? 'It reads CSV, JSON, logs, Parquet, Avro and .xlsx, and unpacks gzip, zstd and more.';
+  return `is in ${kind} format, which Pintail does not read. ${remedy}`;
+}
+
+async function wholeLines(text: AsyncIterable<Buffer>, isWhole: boolean): Promise<Buffer> {
   const blocks: Buffer[] = [];
-  for await (const block of lineBlocks(toUtf8(once(raw), encoding))) blocks.push(block);
+  for await (const block of lineBlocks(text)) blocks.push(block);
   return withoutBom(
     Buffer.concat(
       isWhole ? blocks : blocks.filter((block) => /[\r\n]/.test(block.toString('latin1', block.length - 1))),

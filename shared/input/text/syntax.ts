@@ -1,6 +1,7 @@
 import type { DataFile, Layout } from '../data-file.ts';
 import type { Format } from '../formats/format.ts';
 import type { Hints } from '../formats/hints.ts';
+import type { Document } from './documents.ts';
 import type { Framer } from './framer.ts';
 import type { Keys, Row } from './row.ts';
 import type { Scanner } from './scanner.ts';
@@ -8,11 +9,12 @@ import type { Scanner } from './scanner.ts';
 export interface TextLayout extends Layout {
   readonly encoding: string;
   readonly skipLines: number;
+  readonly document?: Document;
 }
 
 /** What one text format does in its own way. Decoding, cutting, sampling and loading are common to all. */
 export interface Syntax<L extends TextLayout = TextLayout>
-  extends Pick<Format<L>, 'name' | 'isPositional' | 'hasTypedValues' | 'describe' | 'correct'> {
+  extends Pick<Format<L>, 'name' | 'isPositional' | 'hasTypedValues' | 'columns' | 'describe' | 'correct'> {
   /** The values of `format` in a table file under which it is tried. Default: its name. */
   readonly declaredAs?: readonly string[];
   /** Undefined for text in another format. */
@@ -35,12 +37,15 @@ export interface TextStart {
   readonly fileName: string;
   /** Lower-cased, and without that of a codec. */
   readonly extension: string;
-  readonly base: Pick<TextLayout, 'encoding' | 'skipLines'>;
+  readonly base: Pick<TextLayout, 'encoding' | 'skipLines' | 'document'>;
 }
 
 export interface Detected<L extends TextLayout = TextLayout>
-  extends Pick<DataFile<L>, 'layout' | 'names' | 'isUnnamed' | 'hasQuotedNewlines' | 'warnings'> {
-  /** Set where the format, and not the values, decides the types. */
+  extends Pick<
+    DataFile<L>,
+    'layout' | 'names' | 'types' | 'isUnnamed' | 'fieldCount' | 'guessedRow' | 'hasQuotedNewlines' | 'warnings'
+  > {
+  /** Set where the format, and not the values, decides the types. Records that name their fields add to it. */
   readonly evidence?: DataFile['evidence'];
 }
 

@@ -1,16 +1,17 @@
 import type { DataFile, Piece } from '../data-file.ts';
-import type { Format } from '../formats/format.ts';
+import type { Candidate, Format } from '../formats/format.ts';
+import type { Document } from './documents.ts';
 import { UTF8 } from './encoding.ts';
 import { loadText } from './load-text.ts';
-import { probeText } from './probe-text.ts';
+import { isAllowed, probeText } from './probe-text.ts';
 import { canBeCut } from './read-piece.ts';
 import { scanKeys, scanQuotes } from './scan-text.ts';
 import type { Syntax, TextLayout } from './syntax.ts';
 
 export function textFormat<L extends TextLayout>(syntax: Syntax<L>): Format<L> {
-  const { name, isPositional, hasTypedValues, correct } = syntax;
+  const { name, isPositional, hasTypedValues, columns, correct } = syntax;
   return {
-    ...{ name, isPositional, hasTypedValues, correct },
+    ...{ name, isPositional, hasTypedValues, columns, correct },
     unit: 'line',
     probe: (candidate) => probeText(syntax, candidate),
     describe: (file) => [...syntax.describe(file), ...(file.layout.encoding === UTF8 ? [] : [file.layout.encoding])],
@@ -18,6 +19,21 @@ export function textFormat<L extends TextLayout>(syntax: Syntax<L>): Format<L> {
     load: (piece, loading, context) => loadText(syntax, piece, loading, context),
     scanKeys: isPositional ? undefined : (piece, nulls, context) => scanKeys(syntax, piece, nulls, context),
     scanQuotes: (piece, context) => scanQuotes(syntax, piece, context),
+  };
+}
+
+/** For files whose records are not lines. `recognise` gives nothing for a file of another kind. */
+export function documentFormat<L extends TextLayout>(
+  syntax: Syntax<L>,
+  recognise: (candidate: Candidate) => Promise<Document | undefined>,
+): Format<L> {
+  return {
+    ...textFormat(syntax),
+    unit: 'record',
+    async probe(candidate) {
+      const document = isAllowed(syntax, candidate.hints) ? await recognise(candidate) : undefined;
+      return document && probeText(syntax, candidate, document);
+    },
   };
 }
 

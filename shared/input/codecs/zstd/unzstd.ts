@@ -1,83 +1,93 @@
-import { Decompress } from 'fzstd';
-import xxhash from 'xxhash-wasm';
-import { messageOf } from '../../../base/errors.ts';
-import { formatSize, MB } from '../../../base/sizes.ts';
+import { ZSTDDecoder } from 'zstddec/stream';
+import { formatSize } from '../../../base/sizes.ts';
 import { Unreadable } from '../../../base/unreadable.ts';
 import { LIMITS } from '../../limits.ts';
-import { ByteQueue } from '../byte-queue.ts';
+import { decodeEach, type PackedReader } from '../packed-reader.ts';
 
 const FRAME = 0xfd2fb528;
 const SKIPPABLE_FRAME = 0x184d2a5;
 const REPEAT_BLOCK = 1;
 
-const damaged = (reason: string): Unreadable => new Unreadable(`is a truncated or corrupt zstd file (${reason}).`);
+/** libzstd, built as WebAssembly. */
+const library = new ZSTDDecoder();
 
-/** Walks the frames of RFC 8878 around a decoder that neither checks their checksums nor bounds its output. */
+/** Walks the frames of RFC 8878, so that the decoder gets one block at a time and its output is bounded. */
 export async function* unzstd(packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  const queue = new ByteQueue(packed);
+  await library.init();
+  yield* decodeEach(packed, 'zstd', async function* (reader) {
+    const magic = await reader.read(4);
+    if (magic.readUInt32LE() === FRAME) yield* frame(reader, magic);
+    else if (magic.readUInt32LE() >>> 4 === SKIPPABLE_FRAME) await reader.skip((await reader.read(4)).readUInt32LE());
+    else throw reader.damaged('not a frame');
+  });
+}
+
+async function* frame(reader: PackedReader, magic: Buffer): AsyncGenerator<Buffer> {
+  const { bytes, hasChecksum } = await frameHeader(reader);
+  const decoder = new FrameDecoder();
   try {
-    while (await queue.fill(1)) {
-      const magic = await read(queue, 4);
-      if (magic.readUInt32LE() === FRAME) yield* frame(queue, magic);
-      else if (magic.readUInt32LE() >>> 4 !== SKIPPABLE_FRAME) throw damaged('not a frame');
-      else
-        for (let left = (await read(queue, 4)).readUInt32LE(); left > 0; left -= MB)
-          await read(queue, Math.min(left, MB));
+    for (let isLast = false, unsent = [magic, bytes]; !isLast; unsent = []) {
+      const header = await reader.read(3);
+      const fields = header.readUIntLE(0, 3);
+      isLast = (fields & 1) === 1;
+      const length = ((fields >> 1) & 3) === REPEAT_BLOCK ? 1 : fields >> 3;
+      const block = await reader.read(length + (isLast && hasChecksum ? 4 : 0));
+      const output = reader.checked(() => decoder.push(Buffer.concat([...unsent, header, block])));
+      if (!output || (isLast && !decoder.end())) throw reader.damaged('wrong block or checksum');
+      yield output;
     }
   } finally {
-    await queue.close();
+    decoder.end();
   }
 }
 
-async function* frame(queue: ByteQueue, magic: Buffer): AsyncGenerator<Buffer> {
-  const { bytes, hasChecksum, size } = await frameHeader(queue);
-  const hash = (await xxhash()).create64();
-  const output: Buffer[] = [];
-  const decoder = new Decompress((data) => output.push(Buffer.from(data)));
-  let unsent = [magic, bytes];
-  let length = 0;
-  for (let isLast = false; !isLast; unsent = []) {
-    const header = await read(queue, 3);
-    const fields = header.readUIntLE(0, 3);
-    isLast = (fields & 1) === 1;
-    const block = await read(queue, ((fields >> 1) & 3) === REPEAT_BLOCK ? 1 : fields >> 3);
-    const checksum = await read(queue, isLast && hasChecksum ? 4 : 0);
-    try {
-      decoder.push(Buffer.concat([...unsent, header, block, checksum]), isLast);
-    } catch (error) {
-      throw damaged(messageOf(error));
-    }
-    for (const data of output) {
-      hash.update(data);
-      length += data.length;
-    }
-    if (checksum.length > 0 && Number(hash.digest() & 0xffffffffn) !== checksum.readUInt32LE()) {
-      throw damaged('wrong checksum');
-    }
-    yield* output.splice(0);
-  }
-  if (size !== undefined && size !== length) throw damaged('wrong length');
-}
-
-async function frameHeader(queue: ByteQueue): Promise<{ bytes: Buffer; hasChecksum: boolean; size?: number }> {
-  const descriptor = await read(queue, 1);
+async function frameHeader(reader: PackedReader): Promise<{ bytes: Buffer; hasChecksum: boolean }> {
+  const descriptor = await reader.read(1);
   const flags = descriptor.readUInt8();
   const isOneSegment = (flags & 0x20) !== 0;
-  const window = await read(queue, isOneSegment ? 0 : 1);
-  const dictionary = await read(queue, (1 << (flags & 3)) >> 1);
-  const sizeField = await read(queue, flags >> 6 === 0 ? Number(isOneSegment) : 1 << (flags >> 6));
-  const size = sizeField.reduceRight((total, byte) => total * 256 + byte, 0) + (sizeField.length === 2 ? 256 : 0);
+  const window = await reader.read(isOneSegment ? 0 : 1);
+  const dictionary = await reader.read((1 << (flags & 3)) >> 1);
+  const sizeField = await reader.read(flags >> 6 === 0 ? Number(isOneSegment) : 1 << (flags >> 6));
+  const size = sizeField.reduceRight((total, byte) => total * 256 + byte, 0);
   if (dictionary.some(Boolean)) throw new Unreadable('needs a zstd dictionary. Pack it without one.');
   if ((isOneSegment ? size : 2 ** (10 + (window.readUInt8() >> 3))) > LIMITS.zstdWindow) {
     throw new Unreadable(
       `needs a zstd window over the limit of ${formatSize(LIMITS.zstdWindow)}. Pack it without --long.`,
     );
   }
-  const bytes = Buffer.concat([descriptor, window, dictionary, sizeField]);
-  return { bytes, hasChecksum: (flags & 4) !== 0, size: sizeField.length > 0 ? size : undefined };
+  return { bytes: Buffer.concat([descriptor, window, dictionary, sizeField]), hasChecksum: (flags & 4) !== 0 };
 }
 
-async function read(queue: ByteQueue, length: number): Promise<Buffer> {
-  if (!(await queue.fill(length))) throw damaged('unexpected end of file');
-  return queue.take(length);
+/**
+ * The library pulls its input and gives one output for each block. It hides libzstd's errors: after one it gives
+ * empty outputs for ever, and pulls no more. So a block is known to be sound once the next one has been pulled.
+ */
+class FrameDecoder {
+  private waiting?: Buffer;
+  private readonly outputs = library.decodeStreaming(this.inputs());
+
+  /** Undefined if the block before was damaged. */
+  push(block: Buffer): Buffer | undefined {
+    this.waiting = block;
+    const { value } = this.outputs.next();
+    return this.waiting ? undefined : Buffer.from(value.buffer, value.byteOffset, value.length);
+  }
+
+  /** Frees the library's memory, and says whether the frame was whole and sound. */
+  end(): boolean {
+    this.waiting = undefined;
+    try {
+      return this.outputs.next().done === true;
+    } catch {
+      return false;
+    }
+  }
+
+  private *inputs(): Generator<Buffer> {
+    while (this.waiting) {
+      const block = this.waiting;
+      this.waiting = undefined;
+      yield block;
+    }
+  }
 }

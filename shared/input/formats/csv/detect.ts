@@ -9,6 +9,9 @@ import type { CsvLayout } from './layout.ts';
 import { csvRecords, filledWidth } from './records.ts';
 import { type CsvGuess, sniffCsv } from './sniff.ts';
 
+const ESCAPES_WARNING =
+  'was read with a backslash before each delimiter and line end in a field. Declare `escape` and `quote: ""`, so that all files are read alike.';
+
 /** Claims any text but that of a `.txt` or `.log` file which is not plainly a table. */
 export function detectCsv(start: TextStart, hints: Hints): Detected<CsvLayout> | undefined {
   const { first, fileName, extension } = start;
@@ -31,7 +34,7 @@ export function detectCsv(start: TextStart, hints: Hints): Detected<CsvLayout> |
 }
 
 function csvLayout(
-  { dialect, records, start, hasHeader, isKnown }: CsvGuess,
+  { dialect, records, start, hasHeader, isKnown, isGuess }: CsvGuess,
   lines: readonly string[],
   base: TextStart['base'],
   hints: Hints,
@@ -45,6 +48,8 @@ function csvLayout(
   const warnings: string[] = [];
   const title = lines.slice(0, first.line).find((line) => /[^\s,;|"]/.test(line));
   if (title) warnings.push(`has ${plural(first.line, 'line')} above its header, left out, starting ${quoted(title)}.`);
+
+  if (!dialect.quote && dialect.escape && !hints.escape) warnings.push(ESCAPES_WARNING);
 
   let names: readonly string[];
   let isUnnamed: true | undefined;
@@ -71,6 +76,8 @@ function csvLayout(
     },
     names,
     isUnnamed,
+    fieldCount: hasHeader ? undefined : commonestWidth(body),
+    guessedRow: isGuess ? first.cells : undefined,
     hasQuotedNewlines: body.slice(hasHeader ? 1 : 0).some(({ text }) => text.includes('\n')) || undefined,
     warnings,
   };

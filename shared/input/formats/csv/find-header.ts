@@ -13,6 +13,8 @@ export interface Heading {
   readonly hasHeader: boolean;
   /** The header uses names that the table file does. */
   readonly isKnown?: boolean;
+  /** The first row could as well be the other thing. */
+  readonly isGuess?: boolean;
 }
 
 /** `width` is that of most records. */
@@ -33,7 +35,40 @@ export function findHeader(records: readonly CsvRecord[], width: number, hints: 
   }
   if (hints.names && !hints.header) return { start: first, hasHeader: standsOut(records, first, 'every') };
   const start = afterTitles(records, candidates, width) ?? first;
-  return { start, hasHeader: hints.header ?? !looksLikeData(records, start) };
+  return hints.header ? { start, hasHeader: true } : { start, ...judgeRow(records, start) };
+}
+
+function judgeRow(records: readonly CsvRecord[], index: number): Omit<Heading, 'start'> {
+  const cells = records[index]?.cells ?? [];
+  const overTyped = cells.filter((_, column) => isMostlyTyped(records, index, column));
+  if (overTyped.some((cell) => spell(cell).shape === Shape.TEXT)) return { hasHeader: true };
+  if (looksLikeData(records, index)) {
+    const below = records.slice(index + 1, index + 21).map((record) => record.cells);
+    if (!isNumbering(cells) || below.length === 0 || below.some(isNumbering)) return { hasHeader: false };
+    const hasFraction = (row: readonly string[]): boolean =>
+      row.some((cell, at) => isTyped(cells[at]) && /\d[.,]\d/.test(cell));
+    return { hasHeader: below.every(hasFraction), isGuess: true };
+  }
+  // A column of numbers would have a name, unless it is an index.
+  const isNullOverTyped = overTyped.length > 0 && !overTyped.some(isTyped) && !isIndexed(cells);
+  return isNullOverTyped ? { hasHeader: false } : { hasHeader: true, isGuess: true };
+}
+
+/** Whether a row's only numbers count in even steps, as names such as hours or a data frame's positions do. */
+function isNumbering(cells: readonly string[]): boolean {
+  const numbers = cells.filter(isTyped).map(Number);
+  const [first = 0, second = 0] = numbers;
+  const isLong = numbers.length > 2 || (first === 0 && second === 1);
+  return (
+    isLong &&
+    second > first &&
+    numbers.every((number, at) => Number.isInteger(number) && number === first + at * (second - first))
+  );
+}
+
+/** A header may leave the name of an index column blank. */
+function isIndexed(cells: readonly string[]): boolean {
+  return cells.length > 1 && cells[0] === '' && cells.slice(1).every(Boolean);
 }
 
 function afterTitles(
@@ -45,10 +80,9 @@ function afterTitles(
     record.cells.length < width ||
     filled(record) * 2 <= width ||
     (record.text.startsWith('#') && filled(record) < width);
-  // A header may leave the name of an index column blank.
-  const isIndexed = ({ cells }: CsvRecord): boolean =>
-    cells.length === width && width > 1 && cells[0] === '' && cells.slice(1).every(Boolean);
-  const full = candidates.findIndex((record) => !isSparse(record) || isIndexed(record));
+  const full = candidates.findIndex(
+    (record) => !isSparse(record) || (record.cells.length === width && isIndexed(record.cells)),
+  );
   const afterBlank = candidates.findLastIndex((record) => filled(record) === 0) + 1;
   const isHeader = (index: number): boolean => index > 0 && index < records.length && !looksLikeData(records, index);
   if (afterBlank > full && isHeader(afterBlank) && standsOut(records, afterBlank, 'every')) {

@@ -4,7 +4,7 @@ export interface Dialect {
   readonly delimiter: string;
   /** Empty when fields are never quoted. */
   readonly quote: string;
-  /** Set when a quote inside quotes may follow this character, as well as another quote. */
+  /** Inside quotes, or anywhere if there are none, this keeps the next character from ending a field. */
   readonly escape?: string;
   /** Spaces around fields are not part of them. */
   readonly trim?: boolean;

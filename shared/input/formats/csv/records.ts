@@ -1,6 +1,7 @@
 import { plural } from '../../../base/plural.ts';
 import { LIMITS } from '../../limits.ts';
-import type { Row } from '../../text/row.ts';
+import { linesOf, type Row } from '../../text/row.ts';
+import { escapedRecord, isEscapable } from './escapes.ts';
 import type { CsvLayout, Dialect } from './layout.ts';
 
 export interface CsvRecord {
@@ -24,14 +25,15 @@ export function* csvRecords(text: string, dialect: Dialect): Generator<CsvRecord
   };
   for (let start = 0, line = 0; start < text.length; ) {
     const first = text.slice(start, endOfLine(start));
+    const special = dialect.quote || dialect.escape;
     const record =
-      dialect.quote && first.includes(dialect.quote)
-        ? quotedRecord(text, start, dialect)
+      special && first.includes(special)
+        ? (dialect.quote ? quotedRecord : escapedRecord)(text, start, dialect)
         : { text: first, cells: plainCells(first, dialect) };
     yield { line, ...record };
-    line += record.text.length === first.length ? 1 : record.text.split(/\r\n|\n|\r/).length;
-    start += record.text.length;
-    start += text.startsWith('\r\n', start) ? 2 : 1;
+    const end = start + record.text.length + (text.startsWith('\r\n', start + record.text.length) ? 2 : 1);
+    line += record.text.length === first.length ? 1 : linesOf(text.slice(start, end)).length;
+    start = end;
   }
 }
 
@@ -56,7 +58,7 @@ function quotedRecord(text: string, start: number, dialect: Dialect): Omit<CsvRe
       const opening = at++;
       let piece = at;
       for (cell = ''; at < text.length; at++) {
-        const isEscape = text[at] === escapeMark && (text[at + 1] === quote || text[at + 1] === escapeMark);
+        const isEscape = text[at] === escapeMark && isEscapable(text[at + 1], dialect);
         if (isEscape || (text[at] === quote && text[at + 1] === quote)) {
           cell += text.slice(piece, at);
           piece = ++at;
@@ -83,6 +85,15 @@ function quotedRecord(text: string, start: number, dialect: Dialect): Omit<CsvRe
 export function wantsBackslash({ quoting, text }: CsvRecord, dialect: Dialect): boolean {
   if (!quoting || dialect.escape || !text.includes(`\\${dialect.quote}`)) return false;
   return !quotedRecord(text, 0, { ...dialect, escape: '\\' }).quoting;
+}
+
+/** Whether a record that has no quoted field makes more sense with a backslash before delimiters and line ends. */
+export function wantsBareEscapes({ text, cells }: CsvRecord, dialect: Dialect, width: number): boolean {
+  const { delimiter, quote } = dialect;
+  if (cells.length === width || !text.includes('\\') || (dialect.escape && !quote)) return false;
+  if (quote && (text.startsWith(quote) || text.includes(`${delimiter}${quote}`))) return false;
+  const escaped = escapedRecord(`${text}\n`, 0, { delimiter, quote: '', escape: '\\' });
+  return escaped.text.length > text.length ? escaped.cells.length <= width : escaped.cells.length === width;
 }
 
 export function csvRow({ line, text, cells, quoting }: CsvRecord, layout: CsvLayout): Row {

@@ -1,5 +1,6 @@
 import { groupBy } from '../../../base/collections.ts';
 import type { Hints } from '../hints.ts';
+import { isEscapable } from './escapes.ts';
 import { findHeader, type Heading } from './find-header.ts';
 import type { Dialect } from './layout.ts';
 import { type CsvRecord, csvRecords, filledWidth, wantsBackslash } from './records.ts';
@@ -38,12 +39,42 @@ export function sniffCsv(text: string, hints: Hints, fileName: string): CsvGuess
       .split(dialect.delimiter);
     return fields.some((field) => field.startsWith(' ')) && fields.every((field) => /^( |$)/.test(field));
   };
-  return guess({
+  const quoted = guess({
     delimiter: dialect.delimiter,
     quote,
     escape: dialect.escape ?? (!hints.escape && rows.some((row) => wantsBackslash(row, dialect)) ? '\\' : undefined),
     trim: (hints.trim ?? (rows.length > 1 && rows.every(isPadded))) || undefined,
   });
+  if (hints.quote || (hints.escape ?? '\\') !== '\\' || !text.includes('\\')) return quoted;
+  return withRedshiftEscapes(quoted, guess, hints) ?? quoted;
+}
+
+/** UNLOAD with ESCAPE puts a backslash before each delimiter and line end in a field. ADDQUOTES quotes every field. */
+function withRedshiftEscapes(
+  plain: CsvGuess,
+  guess: (dialect: Dialect) => CsvGuess,
+  hints: Hints,
+): CsvGuess | undefined {
+  const { dialect, records } = plain;
+  const sample = `${records.map(({ text }) => text).join('\n')}\n`;
+  const marked = [...sample.matchAll(/\\(.)/gs)].map(([, character = '']) => character);
+  // A backslash before anything else is text, as in a Windows path.
+  if (marked.some((character) => character !== 'N' && !isEscapable(character, { ...dialect, escape: '\\' })))
+    return undefined;
+  const endsFields = marked.some((character) => `${dialect.delimiter}\r\n`.includes(character));
+  if (records.every(({ text }) => text.startsWith('"')))
+    return endsFields ? guess({ ...dialect, escape: '\\' }) : undefined;
+  const escaped = guess({ ...dialect, quote: '', escape: '\\' });
+  const isNeeded = hints.escape
+    ? endsFields || (dialect.delimiter === '|' && !sample.includes('"'))
+    : endsFields && !areEven(plain);
+  return isNeeded && areEven(escaped) ? escaped : undefined;
+}
+
+/** Whether all records are equally wide, but for one that the end of the sample cuts short. */
+function areEven({ records }: CsvGuess): boolean {
+  const whole = /\\$/.test(records.at(-1)?.text ?? '') ? records.slice(0, -1) : records;
+  return new Set(whole.filter(({ text }) => text !== '').map(({ cells }) => cells.length)).size === 1;
 }
 
 function tryDialect(text: string, dialect: Dialect, hints: Hints): CsvGuess {
