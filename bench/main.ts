@@ -8,6 +8,7 @@ import { HOME } from './folders.ts';
 import { emulator } from './measures/emulator.ts';
 import { everyday, otherEvents } from './measures/everyday.ts';
 import { experiments } from './measures/experiments.ts';
+import { lake, lakePlanning } from './measures/lake.ts';
 import { manyTasks } from './measures/many-tasks.ts';
 import { memory } from './measures/memory.ts';
 import { allJobs, oneJob, otherCsv, refresh, series, skew, tpchQueries } from './measures/peers.ts';
@@ -32,6 +33,8 @@ const MEASURES: Readonly<Record<string, Measure>> = {
   skew,
   'many-tasks': manyTasks,
   planning,
+  lake,
+  'lake-planning': lakePlanning,
   experiments,
 };
 

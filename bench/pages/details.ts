@@ -24,6 +24,8 @@ export function details(results: Results): Record<string, string> {
     skew,
     'many-tasks': manyTasks,
     planning,
+    lake,
+    'lake-planning': lakePlanning,
   };
   return Object.fromEntries(
     Object.entries(tables).map(([measure, tableOf]) => {
@@ -192,6 +194,29 @@ function skew(figures: Figures): string {
     fixed(figures.median(subject, 'Pintail', 'largestReducerRows'), 0),
   ]);
   return table(['Keys', 'Time', 'Rows of the largest reducer'], rows);
+}
+
+function lake(figures: Figures): string {
+  const formats = ['Parquet', 'Delta', 'Iceberg'];
+  const rows = figures.subjects.map((subject) => {
+    const [plain = 0, ...others] = formats.map((format) => figures.median(subject, format));
+    return [subject, seconds(plain), ...others.map((time) => `${seconds(time)} (${times(time / plain)})`)];
+  });
+  return table(['', 'A plain folder', ...formats.slice(1)], rows);
+}
+
+function lakePlanning(figures: Figures): string {
+  const rows = figures.subjects.map((format) => {
+    const of = (figure: string): number => figures.median(format, 'Pintail', figure);
+    return [
+      format,
+      seconds(of('longestSeconds')),
+      megabytes(of('peakMb')),
+      fixed(of('waves'), 0),
+      fixed(of('tasks'), 0),
+    ];
+  });
+  return table(['', 'Longest turn of the split function', 'Peak memory', 'Waves', 'Tasks'], rows);
 }
 
 function planning(figures: Figures): string {
