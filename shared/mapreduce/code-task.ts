@@ -1,4 +1,3 @@
-import { groupBy } from '../base/collections.ts';
 import { JobFailure } from '../base/errors.ts';
 import type { StagePart } from '../exchange/dataset.ts';
 import type { TaskInput } from '../exchange/open-inputs.ts';
@@ -9,8 +8,8 @@ import { keepingMarks } from '../sql/stream-rows.ts';
 import { readJson } from '../store/read.ts';
 import type { Task, TaskContext } from '../tasks/task.ts';
 import { readAs, rowReader } from './column-types.ts';
-import type { Columns, LookUp } from './define-job.ts';
-import { keyText } from './key-text.ts';
+import type { Columns, LookUp, Row } from './define-job.ts';
+import { KeyMap } from './key-map.ts';
 import { type AnyDefinition, type Bundle, evaluate, userStack } from './user-code.ts';
 
 /** A TypeScript job's `map` or `reduce` over the view `input`, with its side table as the view `side`. */
@@ -52,8 +51,16 @@ export function selectFor(columns: Columns, view: string): string {
 
 async function sideTable(database: Database, side: AnyDefinition['side']): Promise<LookUp<Columns>> {
   if (!side) return () => [];
-  const read = await database.connection.runAndReadAll(await keepingMarks(database, selectFor(side.columns, 'side')));
-  const rows = read.getRows().map(rowReader(side.columns)) as ReturnType<LookUp<Columns>>;
-  const index = groupBy(rows.map(Object.freeze) as typeof rows, (row) => keyText(row[side.by] ?? null));
-  return (value) => (value === null ? [] : (index.get(keyText(value)) ?? []));
+  const result = await database.connection.run(await keepingMarks(database, selectFor(side.columns, 'side')));
+  const rowsOf = rowReader(side.columns);
+  const index = new KeyMap<Row<Columns>[]>();
+  for await (const chunk of result) {
+    const rowAt = rowsOf(chunk);
+    for (let at = 0; at < chunk.rowCount; at++) {
+      const row = Object.freeze(rowAt(at)) as Row<Columns>;
+      const key = row[side.by] ?? null;
+      if (key !== null) index.get(key)?.push(row) ?? index.set(key, [row]);
+    }
+  }
+  return (value) => index.get(value) ?? [];
 }

@@ -1,4 +1,6 @@
 import { inspect } from 'node:util';
+import { compileFunction } from 'node:vm';
+import type { DuckDBDataChunk } from '@duckdb/node-api';
 import { JobFailure } from '../base/errors.ts';
 import type { Column } from '../sql/column.ts';
 import type { Columns, ColumnType, ScalarTypes } from './define-job.ts';
@@ -16,7 +18,13 @@ const isText = (value: unknown): value is string => typeof value === 'string';
 
 const CONVERSIONS: Record<keyof ScalarTypes, Conversion> = {
   text: { sql: 'VARCHAR', readAs: 'VARCHAR', accepts: isText },
-  integer: { sql: 'BIGINT', readAs: 'DOUBLE', accepts: Number.isSafeInteger },
+  integer: {
+    sql: 'BIGINT',
+    readAs: 'DOUBLE',
+    // V8 keeps a 32-bit integer without allocating, once it is told that the number is one.
+    fromSql: (value: number) => ((value | 0) === value ? value | 0 : value),
+    accepts: Number.isSafeInteger,
+  },
   bigint: {
     sql: 'HUGEINT',
     readAs: 'VARCHAR',
@@ -57,17 +65,25 @@ export function readAs(column: string, type: ColumnType): string {
   return `${column}::${conversionOf(type).readAs}`;
 }
 
-export function rowReader(columns: Columns): (values: readonly unknown[]) => Record<string, unknown> {
-  const readers = Object.entries(columns).map(([name, type], index) => ({ name, type, index, ...conversionOf(type) }));
-  return (values) => {
-    const row: Record<string, unknown> = {};
-    for (const { name, type, index, fromSql, accepts } of readers) {
-      const value = values[index] !== null && fromSql ? fromSql(values[index] as never) : values[index];
-      if (value !== null && !accepts(value))
-        throw new JobFailure(`${name} is ${inspect(value)}, which is not ${type}.`);
-      row[name] = value;
-    }
-    return row;
+/** For a chunk of rows, a function that gives the row at an index as a job sees it. */
+export function rowReader(columns: Columns): (chunk: DuckDBDataChunk) => (index: number) => Record<string, unknown> {
+  const readers = Object.entries(columns).map(([name, type]) => {
+    const { fromSql, accepts } = conversionOf(type);
+    return (stored: unknown): unknown => {
+      if (stored === null) return null;
+      const value = fromSql ? fromSql(stored as never) : stored;
+      if (accepts(value)) return value;
+      throw new JobFailure(`${name} is ${inspect(value)}, which is not ${type}.`);
+    };
+  });
+  // V8 builds an object literal several times faster than it adds properties by name in a loop.
+  const fields = Object.keys(columns).map(
+    (name, at) => `${JSON.stringify(name)}: read[${at}](vectors[${at}].getItem(index))`,
+  );
+  const rowAt = compileFunction(`return { ${fields.join(', ')} };`, ['read', 'vectors', 'index']);
+  return (chunk) => {
+    const vectors = readers.map((_, at) => chunk.getColumnVector(at));
+    return (index) => rowAt(readers, vectors, index);
   };
 }
 

@@ -4,11 +4,12 @@ import type { DuckDBAppender } from '@duckdb/node-api';
 import { type Part, rowsOf, type StagePart } from '../exchange/dataset.ts';
 import { withInputs } from '../exchange/open-inputs.ts';
 import { writeOutput } from '../exchange/write-output.ts';
-import { streamRows } from '../sql/stream-rows.ts';
+import { streamChunks } from '../sql/stream-rows.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import { type CodeTask, openUserJob, PAIR_COLUMNS, selectFor, type UserJob } from './code-task.ts';
 import { rowReader } from './column-types.ts';
 import type { Columns, Row } from './define-job.ts';
+import { KeyMap } from './key-map.ts';
 import { keyText, parseKey } from './key-text.ts';
 
 /** Pairs held in JavaScript before they are combined and handed to DuckDB, which can spill. */
@@ -20,30 +21,19 @@ export function mapRows(task: CodeTask, context: TaskContext): Promise<StagePart
   return withInputs(task.inputs, context, async (database) => {
     const job = await openUserJob(task, database, context);
     const { columns } = job.definition.input;
-    const rowOf = rowReader(columns);
+    const rowsOfChunk = rowReader(columns);
     await database.run('CREATE TABLE pairs (key VARCHAR, "values" BLOB)');
     await database.append('pairs', async (appender) => {
-      const buffer = new Map<string, unknown[]>();
-      let [position, buffered] = [0, 0];
-      for await (const rows of streamRows(database, selectFor(columns, 'input'), rowsOf({ parts }))) {
-        for (const values of rows) {
-          try {
-            for (const [key, value] of job.definition.map(rowOf(values) as Row<Columns>, job.lookUp)) {
-              const text = keyText(key);
-              buffer.get(text)?.push(value) ?? buffer.set(text, [value]);
-              buffered += 1;
-            }
-          } catch (error) {
-            throw job.blame(
-              error,
-              `map failed on ${locate(parts, position)}, ${inspect(values, { breakLength: Infinity, maxStringLength: 80 })}`,
-            );
-          }
-          position += 1;
-        }
-        if (buffered < BUFFERED_PAIRS) continue;
+      let [buffer, position] = [new PairBuffer(), 0];
+      for await (const chunk of streamChunks(database, selectFor(columns, 'input'), rowsOf({ parts }))) {
+        mapChunk(job, chunk.rowCount, rowsOfChunk(chunk), buffer, (index) => {
+          const values = inspect(chunk.getRowValues(index), { breakLength: Infinity, maxStringLength: 80 });
+          return `${locate(parts, position + index)}, ${values}`;
+        });
+        position += chunk.rowCount;
+        if (buffer.pairs < BUFFERED_PAIRS) continue;
         flush(buffer, job, appender);
-        buffered = 0;
+        buffer = new PairBuffer();
       }
       flush(buffer, job, appender);
     });
@@ -52,8 +42,40 @@ export function mapRows(task: CodeTask, context: TaskContext): Promise<StagePart
   });
 }
 
-function flush(buffer: Map<string, unknown[]>, { definition, blame }: UserJob, appender: DuckDBAppender): void {
-  for (const [key, values] of buffer) {
+/** The values that `map` has given, by key. */
+class PairBuffer {
+  readonly groups: { readonly key: string; readonly values: unknown[] }[] = [];
+  pairs = 0;
+  private readonly valuesOf = new KeyMap<unknown[]>();
+
+  add(key: unknown, value: unknown): void {
+    this.pairs += 1;
+    if (this.valuesOf.get(key)?.push(value)) return;
+    const values = [value];
+    this.groups.push({ key: keyText(key), values });
+    this.valuesOf.set(key, values);
+  }
+}
+
+function mapChunk(
+  { definition, lookUp, blame }: UserJob,
+  rows: number,
+  rowAt: (index: number) => unknown,
+  buffer: PairBuffer,
+  describe: (index: number) => string,
+): void {
+  let index = 0;
+  try {
+    for (; index < rows; index++) {
+      for (const [key, value] of definition.map(rowAt(index) as Row<Columns>, lookUp)) buffer.add(key, value);
+    }
+  } catch (error) {
+    throw blame(error, `map failed on ${describe(index)}`);
+  }
+}
+
+function flush({ groups }: PairBuffer, { definition, blame }: UserJob, appender: DuckDBAppender): void {
+  for (const { key, values } of groups) {
     try {
       const combined = definition.combine && values.length > 1 ? [definition.combine(parseKey(key), values)] : values;
       const bytes = serialize(combined);
@@ -64,7 +86,6 @@ function flush(buffer: Map<string, unknown[]>, { definition, blame }: UserJob, a
       throw blame(error, `The values of the key ${key} could not be combined and sent`);
     }
   }
-  buffer.clear();
 }
 
 /** Where the task's row at `position` came from. */

@@ -1,17 +1,22 @@
-import { type DuckDBType, DuckDBTypeId, type DuckDBValue } from '@duckdb/node-api';
+import { type DuckDBDataChunk, type DuckDBType, DuckDBTypeId, type DuckDBValue } from '@duckdb/node-api';
 import type { Database } from './database.ts';
 import { identifier, literal } from './quote.ts';
 
-/**
- * A query's rows in order, a batch at a time, in bounded memory.
- * The caller says how many to expect, because a stream that fails only ends early.
- */
+/** A query's rows in order, a batch at a time, in bounded memory. */
 export async function* streamRows(database: Database, query: string, expected: number): AsyncIterable<DuckDBValue[][]> {
-  const result = await database.connection.stream(await keepingMarks(database, query));
+  for await (const chunk of streamChunks(database, query, expected)) yield chunk.getRows();
+}
+
+/** The same, by column. The caller says how many rows to expect, because a stream that fails only ends early. */
+export async function* streamChunks(
+  database: Database,
+  query: string,
+  expected: number,
+): AsyncIterable<DuckDBDataChunk> {
   let read = 0;
-  for await (const rows of result.yieldRows()) {
-    read += rows.length;
-    yield rows;
+  for await (const chunk of await database.connection.stream(await keepingMarks(database, query))) {
+    read += chunk.rowCount;
+    yield chunk;
   }
   if (read === expected) return;
   // Run to its end without streaming, the query throws the error that was lost.

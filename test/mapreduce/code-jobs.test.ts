@@ -76,6 +76,16 @@ describe('a TypeScript job', () => {
     expect(rows, reason).toEqual([{ kinds, id: 18014398509481986n, day: new Date('2008-02-29'), ratio: NaN }]);
   });
 
+  it('tells apart keys that differ only in their shape or type', async () => {
+    const body = `
+      input: { table: 'numbers', columns: { n: 'integer' } }, output: { key: 'text', count: 'integer' },
+      *map() { for (const key of [1, '1', 1n, [1], [[1]], [[1], 2], [[1, 2]], [1, [2]], [], [[]], 0, -0, NaN, null]) yield [key, 1]; },
+      *reduce(key, values) { yield { key: typeof key + JSON.stringify(key, (_, v) => (typeof v === 'bigint' ? 'n' : v)), count: values.length }; },`;
+    const { rows, reason } = await run({ body, data: { 'numbers.csv': 'n\n1\n2\n' } });
+    expect(rows, reason).toHaveLength(13);
+    expect(rows.filter(({ count }) => count !== 2n)).toEqual([{ key: 'number0', count: 4n }]);
+  });
+
   it('keeps a byte-order mark that starts a value of the side table', async () => {
     const body = `
       input: { table: 'numbers', columns: { n: 'integer' } },
