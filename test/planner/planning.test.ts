@@ -121,6 +121,18 @@ test.each([
   expect(stages.some(({ keepsJoinOrder }) => keepsJoinOrder)).toBe(isKept);
 });
 
+test.each([60_000, 600_000, 6_000_000])(
+  'no task sorts many more than two million values of %i wide rows',
+  async (rows) => {
+    const parts = Array.from({ length: 4 }, () => ({ kind: 'table', rows: rows / 4, bytes: rows }));
+    const sales = { ...tables.get('sales'), parts };
+    const sql = `SELECT ${Array.from({ length: 20 }, (_, index) => `id + ${index}`)} FROM sales ORDER BY 1`;
+    const { result } = await execute(sql, { tables: new Map([['sales', sales]]), database, runner: estimatingRunner });
+    expect(Math.max(...result.parts.map((part) => part.rows)) * 20).toBeLessThan(2_100_000);
+    expect(result.parts.length === 1).toBe(rows === 60_000);
+  },
+);
+
 describe('over a table of 100 GB', () => {
   const estimated = (sql, more = {}) => {
     const parts = Array.from({ length: 1600 }, () => ({ kind: 'table', rows: 2e6, bytes: (100 * GB) / 1600 }));

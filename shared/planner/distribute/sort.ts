@@ -1,5 +1,5 @@
-import { bucketCount } from '../../exchange/bucket-count.ts';
-import type { Part } from '../../exchange/dataset.ts';
+import { bucketCount, TASK_ROWS } from '../../exchange/bucket-count.ts';
+import { type Dataset, type Part, weightOf } from '../../exchange/dataset.ts';
 import { derivedColumn } from '../algebra/columns.ts';
 import { ascending, sql } from '../algebra/expression.ts';
 import type { Order, Read, Relation, Sort } from '../algebra/nodes.ts';
@@ -18,6 +18,7 @@ import {
   readsOf,
   settle,
   single,
+  sizeOf,
 } from './fragment.ts';
 import { cutByValue, hasSortKey } from './ranges.ts';
 import { pushedDown } from './savings.ts';
@@ -40,9 +41,11 @@ export async function distributeSort(planner: Planner, written: Sort): Promise<F
     rows = over({ ...node, limit: limit + offset, offset: 0, saving }, rows);
   }
   const stored = await (orders.length > 0 ? store : storeInOrder)(planner, rows);
-  if (fitsOneTask(settings, stored) || settings.reducers === 1) return over(node, single(stored));
+  const isLight = sizeOf(stored).rows * widthOf(stored) <= TASK_ROWS || orders.length === 0;
+  if ((isLight && fitsOneTask(settings, stored)) || settings.reducers === 1) return over(node, single(stored));
 
   const sorted = orders.length > 0 ? await sortByRange(planner, stored, orders) : stored;
+  if (!sorted && fitsOneTask(settings, stored)) return over(node, single(stored));
   if (!sorted) return over(node, gather(stored, 'an ORDER BY whose first term cannot be cut into ranges'));
   return limit === undefined && offset === 0 ? sorted : slice(await run(planner, sorted), node);
 }
@@ -58,13 +61,25 @@ async function sortByRange(
   const terms = end < 0 ? orders : orders.slice(0, end);
   const first = terms[0]?.value;
   if (first?.kind !== 'column') return undefined;
-  const buckets = bucketCount(datasetsOf(stored), planner.settings);
+  // A sort holds all its values unpacked, so its reducers are counted by values and not by rows.
+  const weighed = (dataset: Dataset): Dataset => ({
+    ...dataset,
+    parts: dataset.parts.map((part) => {
+      const weight = Math.max(part.rows * widthOf(stored), weightOf({ parts: [part] }));
+      return { ...part, kind: 'stage', weight };
+    }),
+  });
+  const buckets = bucketCount(datasetsOf(stored).map(weighed), planner.settings);
   const ranges = await cutByValue(planner, stored, terms, {
     bucket: derivedColumn(first, 'bucket', 'INTEGER'),
     buckets,
   });
-  const input = project(ranges, passing(columnsOf(stored.relation)));
+  const input = project({ ...ranges, dataset: weighed(ranges.dataset) }, passing(columnsOf(stored.relation)));
   return { relation: { kind: 'sort', input, orders }, spread: 'anyhow' };
+}
+
+function widthOf({ relation }: Fragment): number {
+  return columnsOf(relation).length;
 }
 
 /** Which rows a LIMIT keeps must not depend on how the work was cut up. */
