@@ -30,6 +30,7 @@ const seenFromInside = (columns: Column[]): Column[] =>
 export class RandomSql {
   private tables: Table[] = [];
   private aliases = 0;
+  private correlatedTotals = 0;
   private numbersRows = false;
 
   constructor(private state: number) {}
@@ -84,6 +85,7 @@ export class RandomSql {
 
   private relation(depth: number, outer: Column[], wanted?: Kind[], ordered = false): Table {
     const kinds = wanted ?? this.times(1 + this.below(3), () => this.kind());
+    const totalsBefore = this.correlatedTotals;
     let table = this.select(depth, outer, kinds);
     if (this.chance(0.12)) {
       const operator = this.pick([
@@ -95,7 +97,9 @@ export class RandomSql {
         'INTERSECT ALL',
         'EXCEPT ALL',
       ]);
-      table = { ...table, sql: `(${table.sql}) ${operator} (${this.relation(depth - 1, outer, kinds).sql})` };
+      const sql = `(${table.sql}) ${operator} (${this.relation(depth - 1, outer, kinds).sql})`;
+      // Under a set operation, DuckDB loses the row of a correlated aggregate over no rows, so it is no judge.
+      if (this.correlatedTotals === totalsBefore) table = { ...table, sql };
     }
     if (!ordered && !this.chance(0.12)) return table;
     const order = this.shuffled(table.names.map((name, index) => `${this.pick([name, index + 1])}${this.direction()}`));
@@ -117,6 +121,7 @@ export class RandomSql {
         const { kind } = this.pick(columns);
         return { kind, sql: this.chance(0.7) ? this.column(columns, kind) : this.value(columns, kind, 0) };
       }).filter(({ sql }) => /[a-e]\b/.test(sql) && !/^['(]?\d|^'/.test(sql));
+      if (keys.length === 0 && outer.length > 0) this.correlatedTotals++;
       const list = keys.map(({ sql }) => sql).join(', ');
       const sets = keys.length > 0 && this.chance(0.2);
       if (keys.length > 0) tail = ` GROUP BY ${sets ? `${this.pick(['ROLLUP', 'CUBE'])} (${list})` : list}`;
