@@ -61,7 +61,7 @@ export async function partsThatMayMatch(
     );
     return rows.map(({ keep }) => keep);
   } catch (error) {
-    // A condition that fails on a bound may be guarded by another, so the rows themselves must decide.
+    // A condition can raise an error on a bound and yet on no row, if another condition guards it. Nothing is skipped.
     if (reasonOf(error)) return parts.map(() => true);
     throw error;
   }

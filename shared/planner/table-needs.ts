@@ -85,7 +85,10 @@ export async function keepWithinBounds(
   return bounds.map((_, index) => matches.some((mayMatch) => mayMatch[index]));
 }
 
-/** Nothing for a PIVOT with no IN list, or if the query does not bind: the types may yet change, and `bindQuery` has the last word. */
+/**
+ * Nothing for a PIVOT with no IN list, or if the query does not bind. That is no error yet, because inferred types
+ * can change as the table is loaded.
+ */
 async function scansOf(
   database: Database,
   parsed: Query,

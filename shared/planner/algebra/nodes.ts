@@ -139,7 +139,7 @@ export interface Read extends Omit<StageInput, 'name'> {
   /** The tables that the rows come from. */
   readonly tables: readonly string[];
   readonly skippedParts?: number;
-  /** Whether an aggregate or a limit has already cut the rows down. */
+  /** Whether an aggregate or a limit has already made the rows fewer. */
   readonly reduced: boolean;
   /** Why the rows had to go to one task, if they did. */
   readonly gather?: string;
@@ -242,7 +242,7 @@ export interface SetOperation {
   readonly branching?: boolean;
 }
 
-/** SQL that is run as it stands, over its inputs under the names that it knows them by. */
+/** SQL that no rule covers. It is run as written, and `views` gives the name by which it reads each input. */
 export interface Opaque {
   readonly kind: 'opaque';
   readonly sql: string;

@@ -126,7 +126,7 @@ async function bindLambda({ lhs, expr }: LambdaNode, clause: Clause, bind: Bind)
     if (parameter.class !== 'COLUMN_REF') throw new Unsupported('this lambda');
     return parameter.column_names.join('.').toLowerCase();
   });
-  // No column's name has a prime, so a parameter can hide none.
+  // Parameters are renamed to end in an apostrophe, which no column does, so that they shadow no column.
   const variable = (name: string): string => identifier(`${name}'`);
   const resolve: Resolver = ([first, ...members]) => {
     const name = names.find((candidate) => sameName(candidate, first));

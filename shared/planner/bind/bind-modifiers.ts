@@ -88,7 +88,7 @@ export async function finish(
   totalOrder: boolean,
 ): Promise<BoundQuery> {
   const all = outputs.map(({ value }) => value);
-  // Two calls of random() print alike, so the very same expression is preferred.
+  // Two calls of random() have the same text but not the same value, so identity is tried before text.
   const positionOf = (value: Expression): number =>
     all.includes(value) ? all.indexOf(value) : all.findIndex((other) => sameText(other, value));
   for (const value of values) if (positionOf(value) < 0) all.push(value);

@@ -28,7 +28,7 @@ export async function bindStatement(node: QueryNode, outer: Scope, totalOrder = 
 /** A query inside another. If no rule covers it, it alone is left opaque, unless it needs the query around it. */
 export async function bindInnerQuery(node: QueryNode, scope: Scope): Promise<BoundQuery> {
   const bound = await bindStatement(node, scope).catch((error) => leaveOpaque(node, scope, error));
-  // Stored, its fields would gain names, which some functions can tell.
+  // Storing a row() gives its fields names, and that changes what some functions make of it.
   if (columnsOf(bound.relation).some(({ type }) => mayBeRow(type))) throw new Unsupported('a row() in a subquery');
   return bound;
 }

@@ -4,7 +4,7 @@ import { Unsupported } from '../unsupported.ts';
 
 /**
  * A collation travels with a value but is no part of its stored type, so an exchange would lose it.
- * That is harmless only where it is used up on the spot, by a comparison or an ORDER BY.
+ * That is harmless only where a comparison or an ORDER BY applies it directly.
  */
 export function checkCollations(tree: QueryNode): void {
   const expressions = expressionsIn(tree);

@@ -26,7 +26,7 @@ export async function distributeAggregate(
   );
   if (keepsTogether(input.spread, common)) return inPlace(node, input, common);
 
-  // Hashed on just the keys that the next operator wants, the groups are together for both.
+  // Hashing on only the keys that a window above partitions by saves that window a shuffle of its own.
   const wished = common.filter((key) => wish.some((value) => sameText(value, key)));
   const shuffled = async (fragment: Fragment, keys: readonly ColumnRef[]): Promise<Fragment> =>
     settle(planner, await shuffle(planner, fragment, await keysOf(database, wished.length > 0 ? wished : keys)));
@@ -60,7 +60,7 @@ export async function distributeAggregate(
   return over(node, await collect(planner, sent, `an aggregate over all rows that mappers cannot combine (${names})`));
 }
 
-/** A grouping set turns other keys to NULL, so only the common ones still say where a row is. */
+/** A grouping set turns other keys to NULL, so the output is still hashed only on keys that every set has. */
 function inPlace(node: Aggregate, input: Fragment, common: readonly ColumnRef[]): Fragment {
   const { relation, spread } = over(node, input);
   if (typeof spread === 'string') return { relation, spread };

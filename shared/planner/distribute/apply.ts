@@ -11,7 +11,7 @@ import { type Fragment, nameOf, type Planner, settle, single, sizeOf } from './f
 import { type JoinKey, joinKeys } from './hashing.ts';
 import { meet } from './meet.ts';
 
-/** A part of a subquery that needs nothing from outside, and the conditions that stand straight over it. */
+/** A part of a subquery that needs nothing from outside, and the conditions of the filters directly above it. */
 interface Source {
   readonly relation: Relation;
   readonly conditions: readonly Expression[];
@@ -87,7 +87,7 @@ function sourcesOf({ relation, conditions }: Source): Source[] {
 
 /**
  * `x IN (subquery)` is NULL, not false, if x is NULL and the subquery has any row, or if the subquery has a NULL.
- * So when both are hashed, every task also gets witnesses: from each share of the subquery, a value and any NULL.
+ * So when both sides are hashed, every task is also given one value and any NULL from each of the subquery's tasks.
  */
 async function distributeMembership(planner: Planner, node: Apply, operand: Expression): Promise<Fragment> {
   const [left, values] = await together([planner.distribute(node.input), planner.distribute(node.relation)]);

@@ -1,6 +1,8 @@
 import { formatSize } from '../../base/sizes.ts';
 import { TASK_ROWS } from '../../exchange/bucket-count.ts';
 import { together } from '../../tasks/together.ts';
+import { nodesOf } from '../algebra/relation.ts';
+import { estimate } from './estimate.ts';
 import { collect, copyable, GATHER_LIMIT, gather, store } from './exchange.ts';
 import {
   describeSize,
@@ -15,6 +17,11 @@ import {
 } from './fragment.ts';
 import { type Meeting, other, type Side, type Sides, type Terms } from './sides.ts';
 
+/** Grouping a row takes about this many times as long as filtering it. */
+const AGGREGATE_WEIGHT = 4;
+/** Shuffling a row takes about this many times as long as reading it from a table. */
+const SHUFFLE_WEIGHT = 16;
+
 /** Whether every task of `reader` should read the fragment's inputs whole. */
 export function isBroadcastable({ settings }: Planner, fragment: Fragment, reader?: Fragment): boolean {
   const { rows, bytes } = sizeOf(fragment);
@@ -22,21 +29,26 @@ export function isBroadcastable({ settings }: Planner, fragment: Fragment, reade
     return (
       bytes <= GATHER_LIMIT && (isBare(fragment) || fragment.spread === 'single' || bytes <= settings.broadcastLimit)
     );
-  const tasks = reader
-    ? Math.max(
-        1,
-        ...readsOf(reader.relation)
-          .filter(({ read }) => read !== 'whole')
-          .map(({ dataset }) => dataset.parts.length),
-      )
-    : 1;
   // Work that every task would repeat is better done once.
-  const repeated = isBare(fragment) ? 0 : rows * (tasks - 1);
+  const weight = nodesOf(fragment.relation).some(({ kind }) => kind === 'aggregate') ? AGGREGATE_WEIGHT : 1;
+  const repeated = isBare(fragment) || !reader ? 0 : weight * rows * (tasksOf(reader) - 1);
   return (
     bytes <= settings.broadcastLimit &&
     rows <= Math.max(TASK_ROWS, settings.broadcastLimit / 8) &&
     repeated <= 2 * TASK_ROWS
   );
+}
+
+/** Whether the reader is likely to keep so few rows that shuffling them costs less than each of its tasks reading the copy. */
+export function isCheaperToMove({ settings }: Planner, reader: Fragment, copy: Fragment): boolean {
+  if (settings.join !== 'auto' || !settings.optimize) return false;
+  const repeated = sizeOf(copy).rows * (tasksOf(reader) - 1);
+  return !isBare(reader) && repeated > 2 * TASK_ROWS && estimate(reader.relation).rows * SHUFFLE_WEIGHT < repeated;
+}
+
+/** At most: neighbouring parts may share a task. */
+function tasksOf({ relation }: Fragment): number {
+  return Math.max(1, ...readsOf(relation).map(({ read, dataset }) => (read === 'whole' ? 1 : dataset.parts.length)));
 }
 
 /** One side read whole by every task of the other, however large it is. */

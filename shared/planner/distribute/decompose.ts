@@ -32,7 +32,7 @@ function partialSum(call: AggregateCall, partial: InMapper, type: string): Expre
 
 const sum: Rule = (call, partial, [type = '']) => (isNumber(type) ? partialSum(call, partial, type) : undefined);
 
-/** A shifted sum keeps its scale, so with more places than this it could outgrow a DECIMAL's 38 digits. */
+/** A mean multiplies a DECIMAL sum by ten for each place. With more places than this, that could pass 38 digits. */
 const MOST_SHIFTED_PLACES = 6;
 
 const average: Rule = (call, partial, [type = '']) => {
@@ -48,7 +48,7 @@ export function meanOf(sum: Expression, rows: Expression, type: string): Express
   return sql`(CAST(${sum} * ${unit} AS DOUBLE) / nullif(CAST(${rows} * ${unit} AS DOUBLE), 0))`;
 }
 
-/** Tasks are merged in order, and one with no rows for the group has no say. */
+/** Partial values are merged in task order, leaving out those of tasks that had no rows for the group. */
 const firstOrLast: Rule = (call, partial) =>
   aggregate(call.name, [partial(call)], sql`(${partial(own(call, 'count_star'))} > 0)`);
 

@@ -11,7 +11,7 @@ export interface EstimatedStage extends Stage {
   readonly estimate: () => Size;
 }
 
-/** A rough guess, with no statistics behind it. No answer depends on it, and no choice of a real run. */
+/** A rough guess, with no statistics behind it. A real run uses it only to choose which side of a join to measure first. */
 export function estimate(relation: Relation): Size {
   const datasets = readsOf(relation).map(({ dataset }) => dataset);
   const values = sum(datasets, (dataset) => rowsOf(dataset) * Math.max(1, dataset.columns.length));
@@ -29,7 +29,7 @@ function rowsFrom(relation: Relation): number {
     case 'filter':
       return relation.conditions.reduce(
         (rows, condition) =>
-          rows * (operandsOf(condition, '=', 'IN') ? 0.1 : operandsOf(condition, 'IS NOT NULL') ? 1 : 0.5),
+          rows * (operandsOf(condition, '=', 'IN', '~~') ? 0.1 : operandsOf(condition, 'IS NOT NULL') ? 1 : 0.5),
         first,
       );
     case 'aggregate':
@@ -40,11 +40,19 @@ function rowsFrom(relation: Relation): number {
     case 'sort':
       return Math.min(first, relation.limit ?? first);
     case 'join':
-      if (relation.type === 'SEMI' || relation.type === 'ANTI') return first / 2;
-      return relation.conditions.length > 0 ? Math.max(...inputs) : first * (inputs[1] ?? 1);
+      if (relation.type === 'SEMI') return Math.min(first / 2, 10 * (inputs[1] ?? 0));
+      if (relation.type === 'ANTI') return first / 2;
+      if (relation.conditions.length === 0) return first * (inputs[1] ?? 1);
+      return relation.type === 'INNER' ? matchingRows([relation.left, relation.right], inputs) : Math.max(...inputs);
     case 'set':
       return relation.operator === 'UNION ALL' ? sum(inputs, (rows) => rows) : first;
     default:
       return first;
   }
+}
+
+/** Taken as a join on the smaller table's key: the larger side keeps the share of its rows that the smaller has kept. */
+function matchingRows(sides: readonly Relation[], kept: readonly number[]): number {
+  const read = sides.map((side) => Math.max(1, ...readsOf(side).map(({ dataset }) => rowsOf(dataset))));
+  return Math.min(Math.max(...kept), kept.reduce((product, rows) => product * rows) / Math.min(...read));
 }

@@ -68,8 +68,8 @@ export async function store(planner: Planner, fragment: Fragment): Promise<Fragm
 }
 
 /**
- * The same, for one task that must see them in order. It would read a table's parts as a UNION ALL, whose branches
- * reach an aggregate in any order, so those are stored too: unless they are about to be refused as too large.
+ * The same, for one task that must read them in order. A task reads several parts of a table as a UNION ALL, which
+ * DuckDB may aggregate in any order, so those are copied first. Rows too many to gather are not worth copying.
  */
 export async function storeInOrder(planner: Planner, fragment: Fragment): Promise<Fragment> {
   const pieces = sum(readsOf(fragment.relation), ({ stages, dataset }) =>

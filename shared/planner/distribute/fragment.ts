@@ -52,7 +52,7 @@ export function readsOf(relation: Relation): Read[] {
   return nodesOf(relation).filter((node) => node.kind === 'read');
 }
 
-/** What the fragments read, which is all that has been measured of them. */
+/** The size of what the fragments read. That of their output is not known until they have run. */
 export function sizeOf(...fragments: readonly Fragment[]): Size {
   const datasets = datasetsOf(...fragments);
   return { rows: sum(datasets, rowsOf), bytes: sum(datasets, bytesOf) };
@@ -89,7 +89,7 @@ export function isBare({ relation }: Fragment): boolean {
   );
 }
 
-/** Whether two tasks that ran it on the same rows would be sure to agree. */
+/** Whether two tasks that ran it on the same rows would be sure to get the same result. */
 export function isRepeatable({ relation }: Fragment): boolean {
   const picksRows = (node: Relation): boolean =>
     node.kind === 'window' ||
@@ -121,7 +121,7 @@ export function isReduced(relation: Relation): boolean {
   }
 }
 
-/** The same work in one task. That is always right, since one share of everything is also a way to share it out. */
+/** The same work in one task that reads every input whole. `gather` is the reason to report, if this counts as one. */
 export function single({ relation }: Fragment, gather?: string): Fragment {
   const whole = (node: Relation): Relation => {
     if (node.kind === 'read') return { ...node, read: 'whole', divisible: undefined, gather: gather ?? node.gather };

@@ -36,7 +36,7 @@ export async function keysOf(database: Database, values: readonly Expression[]):
   return values.map((value, index) => ({ value, type: widened(types[index] ?? '') }));
 }
 
-/** Hashed twice, or a task's own hash tables would see only hashes that end in the same bits. */
+/** Hashed twice: otherwise all of a task's keys would have hashes that end alike, and collide in DuckDB's own tables. */
 export function bucketOf(keys: readonly Key[], buckets: number): Expression {
   const values = keys.map(({ value, type }) =>
     value.kind === 'column' && value.type === type ? value : sql`TRY_CAST(${value} AS ${type})`,

@@ -4,10 +4,12 @@ import { columnsIn, isOver, namesOf } from '../algebra/dependence.ts';
 import type { Expression, InnerJoin } from '../algebra/nodes.ts';
 import { columnsOf, filter, passing, project } from '../algebra/relation.ts';
 import { isBroadcastable } from './broadcast.ts';
+import { estimate } from './estimate.ts';
 import { shuffle } from './exchange.ts';
 import { datasetsOf, type Fragment, isBare, type Planner, sizeOf } from './fragment.ts';
 import { alignedKeys, type JoinKey, joinKeys, sideOf } from './hashing.ts';
 import { joinFragments } from './join.ts';
+import { withoutUnmatchedGroups } from './unmatched-groups.ts';
 
 /** An input, and the smaller ones that are joined to it before it is joined to anything larger. */
 interface Branch {
@@ -16,9 +18,9 @@ interface Branch {
 }
 
 /**
- * Orders a chain of inner joins as a tree around its largest input. Each other input hangs on the nearest larger one
- * that it shares an equality with, since that is most likely a key. Filters on the leaves so shrink each side
- * before it is measured, and the largest input moves last, if at all.
+ * Orders a chain of inner joins as a tree whose root is the largest input. Each other input is a child of the one
+ * nearest the root that it shares an equality with. Children are joined first, so their filters have shrunk a side
+ * by the time it is measured, and the largest input is shuffled last, if at all.
  *
  * `wanted` are the columns that are read above the join.
  */
@@ -28,7 +30,12 @@ export async function distributeInnerJoin(
   wanted = columnsOf(node),
 ): Promise<Fragment> {
   const { database, settings } = planner;
-  const inputs = await together(node.inputs.map((input) => planner.distribute(input)));
+  const inputs = await together(
+    node.inputs.map((input) => {
+      const others = node.inputs.filter((other) => other !== input);
+      return planner.distribute(withoutUnmatchedGroups(planner, input, others, node.conditions));
+    }),
+  );
   const buckets = bucketCount(datasetsOf(...inputs), settings);
   const keysBetween = (left: Fragment, right: Fragment): Promise<JoinKey[]> =>
     joinKeys(database, node.conditions, columnsOf(left.relation), columnsOf(right.relation));
@@ -46,7 +53,7 @@ export async function distributeInnerJoin(
   async function joinTree({ fragment, children }: Branch, done: Set<Expression>): Promise<Fragment> {
     let waiting = await together(
       children.map(async (child) => {
-        // Branches run side by side, so each keeps its own account of the conditions.
+        // Branches run side by side, so each has its own set of the conditions that it has applied.
         const own = new Set<Expression>();
         const side = await measured(await joinTree(child, own), fragment);
         return { side, own };
@@ -64,11 +71,11 @@ export async function distributeInnerJoin(
     return joined;
   }
 
-  /** All the sides that may shrink enough to be broadcast are measured in one wave, hashed in case they do not. */
+  /** Runs a side that may prove small enough to broadcast. It is written hashed on the key, in case it does not. */
   async function measured(side: Fragment, parent: Fragment): Promise<Fragment> {
     const keys = await keysBetween(parent, side);
     const known = isBare(side) || isBroadcastable(planner, side, parent) || settings.join === 'repartition';
-    const settled = alignedKeys(parent.spread, keys, 'left') || sizeOf(side).bytes > sizeOf(parent).bytes;
+    const settled = alignedKeys(parent.spread, keys, 'left') || estimate(side.relation).bytes > sizeOf(parent).bytes;
     return known || settled || keys.length === 0 ? side : shuffle(planner, side, sideOf(keys, 'right'), buckets);
   }
 

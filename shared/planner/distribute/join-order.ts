@@ -13,10 +13,10 @@ export function needsItsJoinOrder(relation: Relation): boolean {
   const nodes = nodesOf(relation);
   // The joins inside these are in no order that the planner chose.
   if (nodes.some(({ kind }) => kind === 'opaque' || kind === 'inner' || kind === 'apply')) return false;
-  return nodes.some((node) => node.kind === 'join' && closesRing(node));
+  return nodes.some((node) => node.kind === 'join' && closesCycle(node));
 }
 
-function closesRing({ left, right, conditions }: Join): boolean {
+function closesCycle({ left, right, conditions }: Join): boolean {
   const compared = namesOf(columnsIn(...conditions));
   const inputsCompared = (side: Relation): number =>
     readsOf(side).filter(({ columns }) => columns.some(({ name }) => compared.has(name))).length;

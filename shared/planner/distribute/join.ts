@@ -8,6 +8,7 @@ import { type Fragment, nameOf, type Planner, settle } from './fragment.ts';
 import { joinKeys } from './hashing.ts';
 import { meet } from './meet.ts';
 import type { Meeting, Terms } from './sides.ts';
+import { withoutUnmatchedGroups } from './unmatched-groups.ts';
 
 export async function distributeJoin(planner: Planner, node: Join): Promise<Fragment> {
   if (isCorrelated(node.right)) {
@@ -18,14 +19,16 @@ export async function distributeJoin(planner: Planner, node: Join): Promise<Frag
       choice,
     }));
   }
-  const [left, right] = await together([planner.distribute(node.left), planner.distribute(node.right)]);
+  const wanted =
+    node.type === 'FULL' ? node.right : withoutUnmatchedGroups(planner, node.right, [node.left], node.conditions);
+  const [left, right] = await together([planner.distribute(node.left), planner.distribute(wanted)]);
   return joinFragments(planner, node, left, right);
 }
 
 /** The join of two fragments, by broadcast or by repartition. */
 export async function joinFragments(
   planner: Planner,
-  node: Pick<Join, 'type' | 'asof' | 'conditions'>,
+  node: Pick<Join, 'type' | 'asof' | 'conditions' | 'saving'>,
   left: Fragment,
   right: Fragment,
   buckets?: number,
@@ -50,6 +53,7 @@ export async function joinFragments(
     left: met.left.relation,
     right: met.right.relation,
     choice,
+    saving: node.saving,
   };
   const joined = { relation, spread: spreadOf(met, type, terms) };
   return met.hashed && planner.settings.join !== 'repartition' ? settle(planner, joined) : joined;

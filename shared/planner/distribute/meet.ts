@@ -5,7 +5,8 @@ import { derivedColumn } from '../algebra/columns.ts';
 import { infix, sql } from '../algebra/expression.ts';
 import { distinct, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
-import { broadcast, isBroadcastable, whyNotBroadcast, withoutKeys } from './broadcast.ts';
+import { broadcast, isBroadcastable, isCheaperToMove, whyNotBroadcast, withoutKeys } from './broadcast.ts';
+import { estimate } from './estimate.ts';
 import { shuffle } from './exchange.ts';
 import {
   datasetsOf,
@@ -23,7 +24,7 @@ import { pushedDown } from './savings.ts';
 import { type Meeting, other, type Side, type Sides, type Terms } from './sides.ts';
 import { divideHotSide } from './skew.ts';
 
-/** Brings the sides of a join together by the cheapest means that its terms and their measured sizes allow. */
+/** Gets the matching rows of a join's sides into one task: by leaving them, by a broadcast or by a shuffle. */
 export async function meet(planner: Planner, given: Sides, terms: Terms): Promise<Meeting> {
   const { settings } = planner;
   const { keys } = terms;
@@ -47,13 +48,14 @@ export async function meet(planner: Planner, given: Sides, terms: Terms): Promis
   }
   if (keys.length === 0) return withoutKeys(planner, sides, terms);
 
-  const bySize = (['right', 'left'] as const).toSorted((a, b) => sizeOf(sides[a]).bytes - sizeOf(sides[b]).bytes);
-  const [smaller = 'right'] = bySize;
+  const bySize = (): Side[] =>
+    (['right', 'left'] as const).toSorted((a, b) => expectedBytes(sides[a]) - expectedBytes(sides[b]));
+  const [smaller = 'right'] = bySize();
   const small = (): Side | undefined =>
-    bySize.find(
+    bySize().find(
       (side) => !forced && terms.copyable.includes(side) && isBroadcastable(planner, sides[side], sides[other(side)]),
     );
-  const settledSide = bySize.findLast((side) => alignedKeys(sides[side].spread, keys, side));
+  const settledSide = bySize().findLast((side) => alignedKeys(sides[side].spread, keys, side));
   const settledSpread = settledSide && sides[settledSide].spread;
   const hashed = (settledSide && alignedKeys(sides[settledSide].spread, keys, settledSide)) ?? keys;
   const buckets =
@@ -76,9 +78,20 @@ export async function meet(planner: Planner, given: Sides, terms: Terms): Promis
   const shrinks =
     !isBare(sides[smaller]) || (smaller === 'right' && terms.dedupable && sides.right.spread !== 'single');
   let inPlace = settledSide;
-  if (!small() && !forced && shrinks && (terms.copyable.includes(smaller) || trims) && settledSide !== other(smaller)) {
+  const copy = small();
+  const reader = copy && other(copy);
+  if (
+    !copy &&
+    !forced &&
+    shrinks &&
+    (terms.copyable.includes(smaller) || (trims && !settledSide)) &&
+    settledSide !== other(smaller)
+  ) {
     sides = { ...sides, [smaller]: await moved(smaller) };
     inPlace = smaller;
+  } else if (reader && terms.copyable.includes(reader) && isCheaperToMove(planner, sides[reader], sides[copy])) {
+    sides = { ...sides, [reader]: await moved(reader) };
+    inPlace = reader;
   }
   if (!small() && trims && isBare(sides.left) && isBroadcastable(planner, sides.left, sides.right)) {
     sides = { ...sides, right: trimmed(sides, keys) };
@@ -106,6 +119,10 @@ export async function meet(planner: Planner, given: Sides, terms: Terms): Promis
     strategy: 'repartition',
     reason: `${reason}; hashed on ${hashed.map((key) => textOf(key.left)).join(', ')}`,
   };
+}
+
+function expectedBytes(side: Fragment): number {
+  return (isBare(side) ? sizeOf(side) : estimate(side.relation)).bytes;
 }
 
 /** The keys on which both sides are hashed alike, if they are. */

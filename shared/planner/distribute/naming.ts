@@ -28,7 +28,7 @@ export function viewsOf(relation: Relation): Map<Read, StageInput> {
     reads.map((node, index) => {
       const { dataset, read, divisible, stages, tables } = node;
       const input = { name: `${stages.length > 0 ? 'rows' : tables[0]}#${index + 1}`, dataset, read, divisible };
-      // Gathered SQL finds its tables under their own names where it can, as DuckDB does less with a CTE than a view.
+      // SQL that runs as written reads a view under the table's own name if it can: DuckDB optimises that better than a CTE.
       const view = others.length === 0 ? opaque?.views[opaque.inputs.indexOf(node)] : undefined;
       if (!view) return [node, input];
       const columns = dataset.columns.map(({ name, type }, position) => ({

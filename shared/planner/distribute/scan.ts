@@ -21,7 +21,7 @@ export async function distributeScan(
   );
   const parts = table.parts.filter((_, index) => wanted[index]);
 
-  // Opaque SQL is given every column that it might mean. One that was not loaded is one that it does not depend on.
+  // SQL that runs as written asks for every column that it might read. Those that were not loaded are unused, and so NULL.
   const loaded = scan.items.filter(({ value }) => table.columns.some(({ name }) => name === value.name));
   const read: Read = {
     kind: 'read',

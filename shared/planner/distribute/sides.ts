@@ -10,9 +10,9 @@ export interface Terms {
   readonly keys: readonly JoinKey[];
   /** The sides that may be copied to every task: never one whose unmatched rows are kept, or whose rows are counted. */
   readonly copyable: readonly Side[];
-  /** Whether right rows that match no left row's keys are of no account. */
+  /** Whether right rows that match no left row's keys can be dropped without changing the result. */
   readonly trimmable?: boolean;
-  /** Whether repeats among the right rows are of no account. */
+  /** Whether repeats among the right rows can be dropped without changing the result. */
   readonly dedupable?: boolean;
   readonly buckets?: number;
 }

@@ -32,7 +32,7 @@ export async function splitDistinct(database: Database, node: Aggregate): Promis
   if (!owner || calls.length === 0 || !calls.every(ignoresNulls) || !hasDistinctSets(node)) return undefined;
   if (callsIn(node.items).some(keepsEveryValue)) return undefined;
   const split = await splitItems(database, node.items, (call) => !dedupes(call));
-  // Those that merge in order would now see their partial values in another.
+  // These depend on the order of their partial values, which the extra shuffle would lose.
   if (!split || callsIn(node.items).some(({ name }) => /^(first|last|arbitrary|any_value)$/.test(name)))
     return undefined;
 
@@ -47,7 +47,7 @@ export async function splitDistinct(database: Database, node: Aggregate): Promis
   const columnOf = (call: AggregateCall): ColumnRef =>
     columns[distinct.map(textOf).indexOf(textOf(argumentOf(call)))] as ColumnRef;
 
-  // Each set has seen every row, so the other aggregates are taken from a set of their own.
+  // Every grouping set aggregates all the rows, so the other aggregates are taken from one set only.
   const several = columns.length > 1 || node.sets !== undefined;
   const sets = (node.sets ?? [node.keys]).flatMap((set) => [set, ...columns.map((column) => [...set, column])]);
   const tag = { column: derivedColumn(owner.column, 'tag', 'BIGINT'), value: aggregate('grouping', columns) };

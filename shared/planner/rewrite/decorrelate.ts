@@ -66,7 +66,7 @@ export function asGroupedJoin(left: Relation, subquery: Relation, column: Column
     const sides = operandsOf(condition, '=') ?? [];
     const key = sides.find((side) => isOver(own, side));
     const outer = sides.find((side) => side !== key);
-    // Were the key cast to be compared, two of its groups might match one row.
+    // If the comparison cast the key, two groups such as '1' and '01' might match one row.
     if (key?.kind !== 'column' || outer?.kind !== 'column' || !isOver(columnsOf(left), outer)) return undefined;
     if (key.type !== outer.type && !(isInteger(key.type) && isInteger(outer.type))) return undefined;
     keys.set(key.name, key);

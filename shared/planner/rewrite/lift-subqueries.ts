@@ -94,7 +94,7 @@ function addValue(input: Relation, subquery: Subquery, maker: ColumnMaker): { re
   return { column, relation: joined ?? { ...subquery, kind: 'apply', input, column, relation: condensed(subquery) } };
 }
 
-/** No more of an uncorrelated subquery's rows than decide its value. A second row makes a scalar subquery fail. */
+/** Keeps only the rows that decide an uncorrelated subquery's value. A scalar one keeps two, so that it can still fail. */
 function condensed({ test, relation }: Subquery): Relation {
   if (isCorrelated(relation)) return relation;
   if (test === 'any') return distinct(relation);

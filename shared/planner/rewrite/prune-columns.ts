@@ -56,7 +56,7 @@ export function pruneColumns({ root, shared }: LogicalPlan): LogicalPlan {
   }
 
   const prunedRoot = prune(root, namesOf(columnsOf(root)));
-  // Last first, so that all the readers of each have had their say.
+  // A CTE can be read only by later ones, so going backwards finds all its wanted columns before it is pruned.
   const prunedShared = [...shared].toReversed().flatMap(([name, relation]) => {
     const columns = wanted.get(name);
     return columns ? [[name, prune(relation, namesOf(columns))] as const] : [];

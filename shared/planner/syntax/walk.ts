@@ -16,7 +16,7 @@ export function sourcesIn(tree: unknown): TableNode[] {
   return objectsIn(tree).filter((node): node is TableNode => 'sample' in node && 'alias' in node);
 }
 
-/** A copy of the tree in which `replace` has had its say on each expression, children first. */
+/** A copy of the tree with `replace` applied to each expression, children first. */
 export function mapExpressions<Tree>(tree: Tree, replace: (node: ExpressionNode) => ExpressionNode): Tree {
   if (typeof tree !== 'object' || tree === null) return tree;
   if (Array.isArray(tree)) return tree.map((child) => mapExpressions(child, replace)) as Tree;
