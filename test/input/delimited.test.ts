@@ -115,6 +115,12 @@ describe('a first row', () => {
     expect([read.rows.length, read.warnings]).toEqual([count, warnings]);
   });
 
+  test('that was renamed partway through a series stays a header', async () => {
+    const [before, after] = ['name,city\nAda,Bath\n', 'nom,ville\nBo,Lyon\n'];
+    const { types } = await readTable(dataFolder({ 'day-1': before, 'day-2': before, 'day-3': after }));
+    expect(Object.keys(types)).toEqual(['name', 'city', 'nom', 'ville']);
+  });
+
   test('that is declared needs no warning', async () => {
     expect((await readFile('name,city\nAda,Bath\n', { yaml: 'header: true' })).warnings).toEqual([]);
   });

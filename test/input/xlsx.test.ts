@@ -53,6 +53,11 @@ test('cells may leave out their places, however their bytes arrive', () =>
     runs(20),
   ));
 
+test('empty columns to the left of a table are no part of it', async () => {
+  const xml = '<s><row><c r="C1"><v>1</v></c></row><row><c r="D2"><v>2</v></c></row></s>';
+  expect(await csvOf(Buffer.from(xml))).toBe('1,\n,2\n');
+});
+
 test('a worksheet that is cut short is refused, and a damaged one gives no other error', () =>
   fc.assert(
     fc.asyncProperty(truncated(XML), damaged(XML), async (cut, changed) => {

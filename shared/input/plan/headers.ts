@@ -31,7 +31,8 @@ export function judgeFirstRows(files: readonly DataFile[]): Map<DataFile, Verdic
     ({ fieldCount }) => fieldCount,
   );
   const typedByWidth = new Map([...headerless].map(([width, alike]) => [width, typedColumns(alike)]));
-  const series = groupBy(unsure, seriesOf);
+  // One writer would have given each of its files the same header.
+  const varied = new Set([...groupBy(unsure, seriesOf).values()].filter(startDifferently).flat());
 
   const judge = (file: DataFile): Verdict => {
     const { guessedRow: row = [], fieldCount } = file;
@@ -42,9 +43,7 @@ export function judgeFirstRows(files: readonly DataFile[]): Map<DataFile, Verdic
     const typed = typedByWidth.get(row.length);
     if (typed && !row.some((cell, at) => typed[at] && spell(cell).shape === Shape.TEXT)) return { isHeader: false };
     if (cells.every(isUsual)) return { isHeader: true };
-    // One writer would have given each of its files the same header.
-    const isOneOfMany = (series.get(seriesOf(file))?.length ?? 0) > 1;
-    return isOneOfMany && 2 * cells.filter(isUsual).length < cells.length ? { isHeader: false } : guess;
+    return varied.has(file) && 2 * cells.filter(isUsual).length < cells.length ? { isHeader: false } : guess;
   };
   return new Map(unsure.map((file) => [file, judge(file)]));
 }
@@ -57,6 +56,11 @@ function headerWarning(row: readonly string[]): string {
 function seriesOf({ source, guessedRow }: DataFile): string {
   const name = posix.basename(source.member?.name ?? source.key);
   return `${guessedRow?.length} ${name.replace(/[\da-f]*\d[\da-f]*|\b[a-f]{4}\b/gi, '0')}`;
+}
+
+function startDifferently(files: readonly DataFile[]): boolean {
+  const rows = new Set(files.map(({ guessedRow }) => JSON.stringify(guessedRow)));
+  return rows.size > Math.max(1, 0.75 * files.length);
 }
 
 /** Whether each column holds only numbers, dates and the like, in all of these files. Undefined if it has no values. */
@@ -98,8 +102,9 @@ export function widthProblems(files: readonly DataFile[]): Map<DataFile, string>
     const [example] = usual;
     if (!example || others.length === 0) continue;
     const typed = typedColumns(usual);
+    // One column at odds may be just a bad value.
     const isShifted = (odd: readonly DataFile[]): boolean =>
-      typedColumns(odd).some((isTyped, at) => isTyped !== undefined && typed[at] === !isTyped);
+      typedColumns(odd).filter((isTyped, at) => isTyped !== undefined && typed[at] === !isTyped).length > 1;
     const advice = example.isUnnamed ? ', or declare `names` if the narrower ones lack only the last columns' : '';
     for (const file of others.filter((odd) => example.isUnnamed || isShifted(odd)).flat()) {
       problems.set(

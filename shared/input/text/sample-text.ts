@@ -60,8 +60,8 @@ export async function sampleText(
   const reader = new Utf8Reader();
   if (!given) reader.read(first.bytes);
   // A few bytes with no line end are too little to tell a code page from noise.
-  if (reader.invalid && first.isWhole && first.bytes.length < 100 && !/\n/.test(first.bytes.toString('latin1')))
-    throw notText();
+  const isScrap = first.isWhole && first.bytes.length < 100 && !/[\r\n]/.test(first.bytes.toString('latin1'));
+  if (reader.invalid && isScrap && !/\.(csv|tsv|txt|log|jsonl?)$/i.test(file.name)) throw notText();
   const guess = reader.invalid ? await guessCodePage(reader) : undefined;
   const text = guess ? await decode(guess) : first;
   const encoding = guess ?? given ?? UTF8;

@@ -1,9 +1,17 @@
 import { Unreadable } from '../../../base/unreadable.ts';
 import { withoutBom } from '../../text/encoding.ts';
-import { CR, LF } from '../../text/lines.ts';
 
-const [TAB, SPACE, QUOTE, COMMA, BACKSLASH] = [9, 32, 34, 44, 92];
-const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
+const TAB = 9;
+const LF = 10;
+const CR = 13;
+const SPACE = 32;
+const QUOTE = 34;
+const COMMA = 44;
+const OPEN_ARRAY = 91;
+const BACKSLASH = 92;
+const CLOSE_ARRAY = 93;
+const OPEN_OBJECT = 123;
+const CLOSE_OBJECT = 125;
 /** Comes before each value in RFC 7464. */
 const RECORD_SEPARATOR = 30;
 
@@ -55,7 +63,10 @@ export class JsonSplitter {
     const place = { at: 0, end: 0 };
     while (place.at < input.length) {
       if (this.depth > 0 || this.inString) this.copyRecord(input, output, place);
-      else this.stepBetween(input[place.at++] as number, output, place);
+      else {
+        this.stepBetween(input[place.at++] as number, output, place);
+        if (this.depth > 0) this.copyIfOnOneLine(input, output, place);
+      }
     }
     return output.subarray(0, place.end);
   }
@@ -89,7 +100,18 @@ export class JsonSplitter {
     else [this.inScalar, this.inString] = [true, byte === QUOTE];
   }
 
-  /** Up to the end of the record or of the input. Every byte of a file passes here, so its state is kept in locals. */
+  /** The usual record needs no change, and is copied natively, which is over twice as fast. */
+  private copyIfOnOneLine(input: Buffer, output: Buffer, place: { at: number; end: number }): void {
+    const end = endOnOneLine(input, place.at);
+    if (end < 0) return;
+    place.end += input.copy(output, place.end, place.at, end);
+    output[place.end++] = LF;
+    place.at = end;
+    this.depth = 0;
+    this.records++;
+  }
+
+  /** Up to the end of the record or of the input. Many bytes pass here, so its state is kept in locals. */
   private copyRecord(input: Buffer, output: Buffer, place: { at: number; end: number }): void {
     let { at, end } = place;
     let { depth, inString, isEscaped, isIndenting } = this;
@@ -135,4 +157,24 @@ export class JsonSplitter {
   private damaged(reason: string): Unreadable {
     return new Unreadable(`is truncated or corrupt JSON at record ${this.records + 1} (${reason}).`);
   }
+}
+
+/** Where a record ends whose first bracket is just before `from`, or -1 if a line or the input ends first. */
+function endOnOneLine(input: Buffer, from: number): number {
+  const { length } = input;
+  for (let at = from, depth = 1; at < length; ) {
+    let byte = input[at++] as number;
+    if (byte === QUOTE) {
+      do {
+        if (at >= length) return -1;
+        byte = input[at++] as number;
+        if (byte > BACKSLASH) continue;
+        if (byte <= CR || (byte === BACKSLASH && (input[at++] ?? 0) <= CR)) return -1;
+      } while (byte !== QUOTE);
+    } else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) depth++;
+    else if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) {
+      if (--depth === 0) return at;
+    } else if (byte <= CR) return -1;
+  }
+  return -1;
 }

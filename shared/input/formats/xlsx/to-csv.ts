@@ -28,6 +28,8 @@ class SheetReader implements Listener {
   /** The number of the last row that had a value. */
   written = 0;
   private width = 0;
+  /** Empty columns to the left of the table. */
+  private margin?: number;
   private held: { blankRows: number; cells: string[] }[] = [];
   private readonly gatherer = new TextGatherer();
   private cells: string[] = [];
@@ -68,15 +70,20 @@ class SheetReader implements Listener {
   }
 
   *takeCsv(): Generator<Buffer> {
+    if (this.held.length === 0) return;
+    this.margin ??= this.held.reduce((least, { cells }) => Math.min(least, cells.findIndex(Boolean)), this.width);
     while (this.held.length > 0) {
-      const lines = this.held
-        .splice(0, 2 * ROWS_TO_MEASURE)
-        .map(
-          ({ blankRows, cells }) =>
-            `${'\n'.repeat(blankRows)}${cells.join(',')}${','.repeat(this.width - cells.length)}\n`,
-        );
-      yield Buffer.from(lines.join(''));
+      const rows = this.held.splice(0, 2 * ROWS_TO_MEASURE);
+      yield Buffer.from(
+        rows.map(({ blankRows, cells }) => `${'\n'.repeat(blankRows)}${this.lineOf(cells)}\n`).join(''),
+      );
     }
+  }
+
+  /** A late value in the margin goes past the last column, where it makes a bad row. */
+  private lineOf(cells: string[]): string {
+    cells.length = this.width;
+    return [cells.slice(this.margin).join(','), ...cells.slice(0, this.margin).filter(Boolean)].join(',');
   }
 
   private cellValue(text: string): string {
