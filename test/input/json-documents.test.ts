@@ -50,6 +50,10 @@ test('a log whose lines start with a bracket is no array', async () => {
   ]);
 });
 
+test('a document in a code fence is refused by name', async () => {
+  await expect(readFile('```json\n[{"a":1}]\n```\n', { file: 'a.json' })).rejects.toThrow('Markdown code fence');
+});
+
 describe('a file that starts as lines', () => {
   const records = (from, count, pad = '') => Array.from({ length: count }, (_, at) => ({ id: from + at, pad }));
   const lines = `${compact(records(0, 8000)).join('\n')}\n`;
