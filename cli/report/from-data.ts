@@ -1,4 +1,5 @@
 import { basename, resolve } from 'node:path';
+import { graphOf } from '../../shared/catalog/job-graph.ts';
 import { chooseJobs } from '../choose-jobs.ts';
 import type { ComputeOptions } from '../options.ts';
 import { runOnce } from '../run-once.ts';
@@ -31,6 +32,7 @@ export async function reportFromData(
       source: `the files in ${basename(resolve(options.data))}`,
       writtenAt: new Date().toISOString(),
       jobs,
+      graph: await graphOf(catalog.jobs),
       run: stats.stages.length > 0 ? runReport(stats, timeline, { startedAt, embedded: true }) : undefined,
       recentRuns: [],
     };

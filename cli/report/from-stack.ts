@@ -38,22 +38,24 @@ export async function reportFromStack(
   const wanted = heads.filter(({ name }) => names.length === 0 || names.includes(name));
   const jobs = await pLimit(JOBS_AT_ONCE).map(wanted, read);
   const [last] = runs;
-  const record = last && (await readJsonIfPresent<RunRecord>(stores.work, runKeys.record(last.id)));
+  const record =
+    last && (await readJsonIfPresent<RunRecord & Pick<Report, 'graph'>>(stores.work, runKeys.record(last.id)));
   return {
     source: `the stack ${options.stack}${options.local ? ', on the local emulator' : ''}`,
     writtenAt: new Date().toISOString(),
     jobs,
+    graph: record?.graph,
     run: last && runReport(record?.stats ?? last, record?.timeline, { startedAt: last.startedAt, embedded: false }),
     recentRuns: runs.map(({ stages, bill, gathers, ...run }) => run),
   };
 }
 
 async function jobReport(
-  { name, state, reason, published }: Head,
+  { name, state, reason, published, step }: Head,
   stores: Stores,
   maxRows: number,
 ): Promise<JobReport> {
-  if (!published) return { name, description: '', state, reason };
+  if (!published) return { name, description: '', state, reason, step };
   const [manifest, rows] = await Promise.all([
     readJson<ResultManifest>(stores.results, resultKeys.manifest(name, published.version)),
     publishedDataset(stores.results, name, published.version),

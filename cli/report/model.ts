@@ -1,6 +1,7 @@
 import type { Chart } from '../../shared/catalog/chart.ts';
+import type { JobNode } from '../../shared/catalog/job-graph.ts';
 import type { PastRun } from '../../shared/coordinator/history.ts';
-import type { JobState } from '../../shared/results/head.ts';
+import type { Head, JobState } from '../../shared/results/head.ts';
 import type { StageStats } from '../../shared/tasks/stats.ts';
 
 /** All that the page shows. It travels as JSON inside the file. */
@@ -9,6 +10,8 @@ export interface Report {
   readonly source: string;
   readonly writtenAt: string;
   readonly jobs: readonly JobReport[];
+  /** Absent once the record of a stack's last run has expired. */
+  readonly graph?: readonly JobNode[];
   readonly run?: RunReport;
   readonly recentRuns: readonly RecentRun[];
 }
@@ -21,6 +24,8 @@ export interface JobReport {
   readonly state: JobState;
   /** Why the job is waiting or has failed. */
   readonly reason?: string;
+  /** For a stack's job with no sink, which has no answer to show. */
+  readonly step?: Head['step'];
   /** A job that has failed or is running may still have its last one. */
   readonly answer?: AnswerReport;
 }

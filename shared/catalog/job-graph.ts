@@ -12,6 +12,11 @@ export interface JobFinder {
   find(name: string): Promise<Job | undefined> | Job | undefined;
 }
 
+/** A job's place among the tables and the other jobs. */
+export interface JobNode extends Pick<Job, 'name' | 'sink' | 'checks' | 'everyMinutes'> {
+  readonly tables: readonly string[];
+}
+
 const tables = new WeakMap<Job, Promise<readonly string[]>>();
 
 /** The tables that a job reads, answers included. One that cannot be parsed reads none, and fails in its own turn. */
@@ -24,6 +29,15 @@ export function tablesOfJob(job: Job): Promise<readonly string[]> {
 export async function jobsReadBy(job: Job): Promise<string[]> {
   if (job.kind === 'sql' && !/jobs/i.test(job.sql)) return [];
   return (await tablesOfJob(job)).flatMap((table) => jobOfTable(table) ?? []);
+}
+
+export function graphOf(jobs: readonly Job[]): Promise<JobNode[]> {
+  return Promise.all(
+    jobs.map(async (job) => {
+      const { name, sink, checks, everyMinutes } = job;
+      return { name, sink, checks, everyMinutes, tables: await tablesOfJob(job) };
+    }),
+  );
 }
 
 export function finderOf(jobs: readonly Job[]): JobFinder {

@@ -1,4 +1,5 @@
 import { digest } from '../base/digest.ts';
+import { graphOf } from '../catalog/job-graph.ts';
 import type { Overhead } from '../tasks/cost/work-done.ts';
 import type { Ledger } from '../tasks/ledger.ts';
 import { recordRun } from './history.ts';
@@ -30,7 +31,8 @@ export async function finish(snapshot: Snapshot, work: FinishedWork, services: S
   const seconds = (clock.now() - startedAt) / 1000;
   const record = recordOf(ledger, Object.fromEntries(outcomes), { seconds, overhead, size });
   const { stats } = record;
-  await machine.stores.work.write(runKeys.record(id), JSON.stringify(record));
+  const graph = publishing && (await graphOf(snapshot.catalog.jobs));
+  await machine.stores.work.write(runKeys.record(id), JSON.stringify({ ...record, graph }));
   if (!publishing) return { next: 'stop' };
 
   const jobs = Object.keys(work.outcomes).filter((job) => work.outcomes[job]?.state !== 'waiting');

@@ -3,11 +3,13 @@ import { plural, quantity } from '../../output/text.ts';
 import type { JobReport, Report } from '../model.ts';
 import { h, notice } from './dom.ts';
 import { compact, moment } from './format.ts';
+import { graphSection } from './graph-section.ts';
 import { jobSection } from './job-section.ts';
 import { historySection, runSection, runTiles } from './run-section.ts';
 import { tile } from './tile.ts';
 
 const report: Report = JSON.parse(document.getElementById('report')?.textContent ?? '');
+const { graph = [] } = report;
 
 /** Failures come first, since they need attention, and jobs with nothing to show last. */
 const rank = ({ state, answer }: JobReport): number => (state === 'failed' ? 0 : answer ? 1 : 2);
@@ -29,6 +31,7 @@ function navigation(): HTMLElement {
     h('h2', {}, 'Jobs'),
     ...jobs.map(jobLink),
     report.run && h('h2', {}, 'Runs'),
+    graph.length > 0 && h('a', { href: '#graph' }, 'Tables and jobs'),
     report.run && h('a', { href: '#run' }, 'Last run'),
     report.recentRuns.length > 1 && h('a', { href: '#history' }, 'Recent runs'),
   );
@@ -84,6 +87,7 @@ document.body.append(
     {},
     heading(),
     ...jobs.map(jobSection),
+    graph.length > 0 && graphSection(graph, report),
     run && runSection(run),
     recentRuns.length > 1 && historySection(recentRuns),
   ),
