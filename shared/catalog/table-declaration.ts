@@ -5,6 +5,7 @@ import { canonicalType } from '../input/declaration/canonical-type.ts';
 import { checkExpression } from '../input/declaration/expression.ts';
 import { type TableDeclaration, tableSchema } from '../input/declaration/schema.ts';
 import { withFilename } from '../input/filename.ts';
+import { FORMATS } from '../input/formats/formats.ts';
 import type { Column } from '../sql/column.ts';
 import { withDatabase } from '../sql/database.ts';
 
@@ -95,7 +96,9 @@ function contradiction(table: TableDeclaration): Fault | undefined {
   if (table.glue && table.metadata) return { path: ['metadata'], message: 'give glue or metadata, not both.' };
   if ((table.glue || table.metadata) && (table.format ?? 'iceberg') !== 'iceberg')
     return { path: ['format'], message: 'glue and metadata are for Iceberg tables.' };
-  if (table.optional && !table.columns && !table.names && table.format !== 'text') {
+  const hasOwnColumns =
+    table.format === 'text' || FORMATS.some(({ name, columns }) => name === table.format && columns);
+  if (table.optional && !table.columns && !table.names && !hasOwnColumns) {
     return { path: ['optional'], message: 'an optional table needs columns, since it may have no file to give them.' };
   }
   return undefined;

@@ -148,6 +148,12 @@ describe('a table whose only file is empty', () => {
     await expect(queryBucket(data, 'FROM t')).rejects.toThrow('t/a.csv is empty');
   });
 
+  test('has the columns of its log format and of its location', async () => {
+    const yaml = 'format: alb\noptional: true\nlocation: logs/{region}/';
+    const sql = 'SELECT count(region), sum(sent_bytes) FROM t WHERE elb_status_code >= 500';
+    expect(await queryBucket(data, sql, { yaml })).toEqual([[0, null]]);
+  });
+
   test('is not one that has only a folder object or a marker', () => {
     expect(
       new Tables(

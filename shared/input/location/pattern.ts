@@ -21,6 +21,10 @@ export function fixedStart(pattern: string): string {
   return pattern.split(WILDCARD)[0] ?? '';
 }
 
+export function columnsOfPattern(pattern: string): string[] {
+  return pattern.split(WILDCARD).flatMap((part) => COLUMN.exec(part)?.[1] ?? []);
+}
+
 /** The pattern with `*` for each `{name}`. */
 export function withoutColumns(pattern: string): string {
   return pattern.replace(/(\{[^{}/]*\})+/g, '\0').replace(/\*?\0(\*(?!\*))?/g, '*');

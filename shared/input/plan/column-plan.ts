@@ -3,6 +3,8 @@ import { scaleOf } from '../../sql/decimal.ts';
 import type { Field, Recipe } from '../convert/recipe.ts';
 import type { DataFile } from '../data-file.ts';
 import { canonicalType } from '../declaration/canonical-type.ts';
+import { FORMATS } from '../formats/formats.ts';
+import { columnsOfPattern } from '../location/pattern.ts';
 import { fold } from '../names.ts';
 import { isLossless } from '../values/common-type.ts';
 import { type Evidence, inferType, inStyle, intendedType, shapeOf } from '../values/evidence.ts';
@@ -23,12 +25,12 @@ export interface ColumnPlan extends Column {
 }
 
 export function columnNames(table: Table, files: readonly DataFile[]): string[] {
-  const { columns = {}, names, format } = table.declaration;
+  const { columns = {} } = table.declaration;
   const declared = Object.keys(columns);
   if (!isOpen(table)) return declared;
   const fields = [...new Set(files.map((file) => file.names))].flat().map((name) => name.trim() || 'column');
   const folders = files.flatMap((file) => foldersOf(file).map(([name]) => name));
-  const expected = files.length > 0 ? [] : (names ?? (format === 'text' ? ['line'] : []));
+  const expected = files.length > 0 ? [] : namesWithoutFiles(table);
   // A declared column takes the place of the field that has its name.
   const spelling = new Map(declared.map((name) => [fold(name), name]));
   const all = new Map<string, string>();
@@ -38,9 +40,22 @@ export function columnNames(table: Table, files: readonly DataFile[]): string[] 
   return [...all.values()];
 }
 
+/** The columns that a table file promises before there is any file. */
+function namesWithoutFiles(table: Table): string[] {
+  const { names, format, location = [] } = table.declaration;
+  const own = names ?? (format === 'text' ? ['line'] : formatColumns(table).map(({ name }) => name));
+  return own.length > 0 ? [...own, ...location.flatMap(columnsOfPattern)] : [];
+}
+
+function formatColumns({ declaration }: Table): readonly Column[] {
+  return FORMATS.find(({ name }) => name === declaration.format)?.columns ?? [];
+}
+
 export function planColumn({ table, kinds, styles, fullyRead }: Inference, name: string): ColumnPlan {
   const declared = declarationOf(table, name);
   if (declared) return { name, type: canonicalType(declared.type), isUntyped: false };
+  const defined = kinds.length === 0 && formatColumns(table).find((column) => column.name === name);
+  if (defined) return { ...defined, isUntyped: false };
   const holdings = kinds.flatMap((file): Holding[] => {
     const binding = bind(table, file, name);
     if (!binding || !('found' in binding)) return [];
