@@ -47,7 +47,7 @@ function tableBox(table: string, stages: readonly StageReport[]): HTMLElement {
   return h(
     'div.node.table',
     {},
-    h('b', {}, job ?? table),
+    h('strong', {}, job ?? table),
     h('small', {}, job ? 'no such job' : 'table'),
     h('small', {}, reuseOf(loads)),
   );
@@ -80,7 +80,7 @@ function jobBox(
   return h(
     `a.node.${tone}`,
     { href: `#job-${name}`, title },
-    h('b', {}, name),
+    h('strong', {}, name),
     h('small', {}, facts.filter(Boolean).join(' · ')),
     h('small', {}, reuseOf(own)),
   );
