@@ -86,3 +86,8 @@ test('keys that differ only by case are one column, unless a record has both', a
   expect(answer.warnings).toContainEqual(expect.stringContaining('"URL" is the column URL_1'));
   expect((await query('SELECT url FROM t WHERE id > 0 ORDER BY id', files)).values).toEqual([[null], ['b'], ['d']]);
 });
+
+test('a key counts that appears only after the lines give way to indented objects', async () => {
+  const files = { 'a.json': `${usual({ id: 1 })}{\n  "id": 2,\n  "late": 5\n}\n` };
+  expect((await query('FROM t WHERE id = 2', files)).values).toEqual([[2, 5]]);
+});

@@ -68,8 +68,8 @@ describe('JSON Lines', () => {
     expect((await json(content)).messages).toEqual([expect.stringContaining(message)]);
   });
 
-  test('a JSON document is refused, with the way to convert it', async () => {
-    await expect(json('[\n{"a":1}\n]')).rejects.toThrow(/t\/a.jsonl is a JSON document.*jq/);
+  test('a JSON document is read, whatever its ending says', async () => {
+    expect((await json('[\n{"a":1}\n]')).rows).toEqual([[1]]);
   });
 });
 

@@ -1,6 +1,7 @@
 import { asInternalError } from '../../base/internal-error.ts';
 import { Unreadable } from '../../base/unreadable.ts';
 import type { TaskContext } from '../../tasks/task.ts';
+import { addFault, emptyReport } from '../convert/report.ts';
 import { nameOf, type Piece } from '../data-file.ts';
 import type { ScannedKeys } from '../formats/format.ts';
 import { framerOf } from './framer.ts';
@@ -14,15 +15,21 @@ export async function scanKeys<L extends TextLayout>(
   syntax: Syntax<L>,
   piece: Piece<L>,
   nulls: readonly string[] | undefined,
-  { stores, meter }: TaskContext,
+  context: TaskContext,
 ): Promise<ScannedKeys> {
+  const { stores, meter } = context;
+  const report = emptyReport();
   const wanted = { has: () => true, nulls: nulls ?? [] };
   const reader = new RunReader(syntax, piece.layout, { columns: [], wanted, withEvidence: true });
-  await untilUnreadable(piece, async () => {
+  report.failure = await untilUnreadable(piece, async () => {
     const records = recordsOfPiece(stores.input, piece, syntax, framerOf(syntax, piece.layout), meter);
-    for await (const run of runsOf(records)) reader.read(run, () => {});
+    for await (const run of runsOf(records))
+      reader.read(run, ({ fault }) => fault && addFault(report, { line: 0, reason: fault }));
   });
-  return reader.keys;
+  const layout = syntax.correct?.(piece.layout, [report], {});
+  return layout
+    ? scanKeys({ ...syntax, correct: undefined }, { source: piece.source, layout }, nulls, context)
+    : reader.keys;
 }
 
 export async function scanQuotes<L extends TextLayout>(
@@ -41,8 +48,12 @@ export async function scanQuotes<L extends TextLayout>(
 }
 
 /** The load meets the same fault, and reports it with its line. */
-async function untilUnreadable({ source }: Piece, scan: () => Promise<void>): Promise<void> {
-  await scan().catch((error) => {
-    if (!(error instanceof Unreadable)) throw asInternalError(error, `reading ${nameOf(source)}`);
-  });
+async function untilUnreadable({ source }: Piece, scan: () => Promise<void>): Promise<Unreadable | undefined> {
+  try {
+    await scan();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Unreadable) return error;
+    throw asInternalError(error, `reading ${nameOf(source)}`);
+  }
 }

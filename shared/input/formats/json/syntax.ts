@@ -1,4 +1,3 @@
-import { Unreadable } from '../../../base/unreadable.ts';
 import type { Syntax } from '../../text/syntax.ts';
 import { jsonRows } from './records.ts';
 import { renamesOf } from './renames.ts';
@@ -10,11 +9,6 @@ export const json: Syntax = {
   detect({ first, extension, base }, { format }) {
     const isJson = format || /^(jsonl|ndjson|json)$/.test(extension) || /^\{\s*("[^"]*"\s*:|\}?$)/.test(first);
     if (!isJson || first === '') return undefined;
-    if (first.startsWith('[') || first === '{') {
-      throw new Unreadable(
-        "is a JSON document, not one object a line. For an array of objects, jq -c '.[]' converts it.",
-      );
-    }
     return { layout: { format: 'jsonl', ...base }, names: [], warnings: [] };
   },
   describe: () => ['JSON Lines'],
