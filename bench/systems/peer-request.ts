@@ -18,16 +18,20 @@ export async function peerRequest(
   jobs: readonly string[],
   { out, preload, dialect }: { out: string; preload: boolean; dialect?: string },
 ): Promise<PeerRequest> {
+  const sqlOf = async (job: string): Promise<string> => {
+    const path = join(workload.jobs, `${job}.sql`);
+    const own = await readFile(path, 'utf8');
+    const { params } = parseJobHeader(own, job, path);
+    const translation = dialect && join(dialect, `${job}.sql`);
+    const text = translation && existsSync(translation) ? await readFile(translation, 'utf8') : own;
+    let sql = text.replace(/\$(\w+)/g, (mention, name) => params[name]?.default ?? mention).replace(/;\s*$/, '');
+    // A job that another reads becomes a subquery.
+    for (const [mention, name = ''] of sql.matchAll(/(?<=FROM )jobs\.(\w+)/g))
+      sql = sql.replace(`FROM ${mention}`, `FROM (\n${await sqlOf(name.replaceAll('_', '-'))}\n) AS ${name}`);
+    return sql;
+  };
   const queries = await Promise.all(
-    jobs.map(async (job) => {
-      const path = join(workload.jobs, `${job}.sql`);
-      const own = await readFile(path, 'utf8');
-      const { params } = parseJobHeader(own, job, path);
-      const translation = dialect && join(dialect, `${job}.sql`);
-      const text = translation && existsSync(translation) ? await readFile(translation, 'utf8') : own;
-      const sql = text.replace(/\$(\w+)/g, (mention, name) => params[name]?.default ?? mention).replace(/;\s*$/, '');
-      return { sql, out: join(out, `${job}.parquet`) };
-    }),
+    jobs.map(async (job) => ({ sql: await sqlOf(job), out: join(out, `${job}.parquet`) })),
   );
   const tables = workload.tables
     .filter(({ name }) => queries.some(({ sql }) => new RegExp(`\\b${name}\\b`).test(sql)))
