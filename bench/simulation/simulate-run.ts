@@ -60,6 +60,7 @@ export async function simulateRun(
   const services = {
     machine,
     deployment: DEPLOYMENT,
+    catalog: { jobs: [], tables: {} },
     size: DEFAULT_FUNCTION,
     clock: systemClock,
     accountConcurrency: async () => Infinity,
