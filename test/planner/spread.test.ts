@@ -19,9 +19,9 @@ beforeAll(async () => {
 /** Values as text, so that every digit counts. */
 const exactly = (sql) => engine.database.rows(`SELECT COLUMNS(*)::VARCHAR FROM (${sql}) ORDER BY ALL`);
 
-async function spread(sql) {
+async function spread(sql, splitSize = 20_000) {
   await engine.clear();
-  const settings = { splitSize: 20_000, reducers: 4 };
+  const settings = { splitSize, reducers: 4 };
   const { result, gathers } = await execute(sql, { tables, database, settings, runner: (all) => engine.runner(all) });
   return { rows: await exactly(select(result)), gathers };
 }
@@ -70,6 +70,14 @@ test('the estimate of many distinct values is that of one DuckDB', () =>
   expectSpread(
     "SELECT approx_count_distinct(x), approx_count_distinct('a long text ' || x), approx_count_distinct([x / 3]) FROM t",
   ));
+
+test.each([
+  'SELECT median(x), mad(x), mode(x), entropy(x)::FLOAT FROM t',
+  'SELECT i, rank() OVER (ORDER BY -x), row_number() OVER (), sum(i) OVER () FROM t WHERE i > 0',
+])('rows that would fit one split are spread too: %s', async (sql) => {
+  expect(await spread(sql, 1e9)).toEqual({ rows: await exactly(sql), gathers: [] });
+  expect(engine.largestTask).toBeLessThan(0.6 * ROWS);
+});
 
 test('an approximate quantile is the exact one', async () => {
   const { rows } = await spread('SELECT approx_quantile(x, 0.25) AS a, reservoir_quantile(x, [0.5], 9) AS b FROM t');

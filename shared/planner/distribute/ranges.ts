@@ -1,13 +1,13 @@
-import { groupBy } from '../../base/collections.ts';
 import type { Settings } from '../../base/settings.ts';
-import { bucketCount, reducerCount } from '../../exchange/bucket-count.ts';
+import { bucketCount, reducerCount, TASK_ROWS } from '../../exchange/bucket-count.ts';
 import { derivedColumn } from '../algebra/columns.ts';
 import { aggregate, ascending, call, cast, constant, sql, windowCall } from '../algebra/expression.ts';
 import type { ColumnRef, Expression, Order, Read, Relation } from '../algebra/nodes.ts';
-import { columnsOf, extend, filter, mapInputs, passing, project, withWindows } from '../algebra/relation.ts';
+import { columnsOf, extend, filter, passing, project, withWindows } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
-import { run, storeInOrder } from './exchange.ts';
-import { datasetsOf, type Fragment, type Planner, positioned, readsOf, single, sizeOf } from './fragment.ts';
+import { run, store } from './exchange.ts';
+import { datasetsOf, type Fragment, type Planner, single, sizeOf } from './fragment.ts';
+import { inRuns, keptApart } from './runs.ts';
 
 const SAMPLES_PER_BUCKET = 64;
 /** Every task reads the sample, so it has at most one row in this many. */
@@ -31,10 +31,11 @@ export function rangeCount(stored: Fragment, settings: Settings): number {
 /** Cuts stored rows by value. A sample gives the bounds of the buckets, and each row finds its own by binary search. */
 export async function cutByValue(
   planner: Planner,
-  stored: Fragment,
+  rows: Fragment,
   orders: readonly Order[],
   { bucket, buckets, splitsTies }: Ranges,
 ): Promise<Read> {
+  const stored = keptApart(planner, rows, splitsTies ? buckets : Math.ceil(valuesIn(rows) / TASK_ROWS));
   const [key, bounds, position] = [
     derivedColumn(bucket, 'key', 'BLOB'),
     derivedColumn(bucket, 'bounds', 'BLOB[]'),
@@ -82,6 +83,17 @@ export function withPositions(planner: Planner, rows: Fragment, column: ColumnRe
   );
 }
 
+/** Stores rows whose work is being spread, so that no later task reads them all. */
+export async function storeApart(planner: Planner, rows: Fragment): Promise<Fragment> {
+  const stored = await store(planner, rows);
+  return keptApart(planner, stored, rangeCount(stored, planner.settings));
+}
+
+/** Rows times columns, which is what a sort's memory follows. */
+export function valuesIn(stored: Fragment): number {
+  return sizeOf(stored).rows * columnsOf(stored.relation).length;
+}
+
 /** Whether `sortKey` compares as the value does. For an INTERVAL inside a list or a struct it does not. */
 export function hasSortKey(value: Expression): boolean {
   return (
@@ -98,32 +110,4 @@ export function sortKey(orders: readonly Order[]): Expression {
     constant(`'${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}'`),
   ]);
   return call('create_sort_key', ...args);
-}
-
-/**
- * Gives each of up to `count` runs of neighbouring parts to one task. The tasks of a stage cannot tell which
- * of them they are, so each run is a branch of a UNION ALL, with SQL of its own.
- */
-async function inRuns(
-  planner: Planner,
-  rows: Fragment,
-  count: number,
-  build: (input: Relation, run: { number: number; start: number }) => Relation,
-): Promise<Fragment> {
-  const inOrder = await storeInOrder(planner, rows);
-  const [only, ...others] = readsOf(inOrder.relation);
-  const isPlain = only?.read === 'split' && only.stages.length > 0 && others.length === 0;
-  const read = isPlain ? only : await run(planner, inOrder);
-  const relation = isPlain ? inOrder.relation : read;
-  const total = Math.max(1, sizeOf({ relation, spread: 'anyhow' }).rows);
-  const runs = groupBy(positioned(read.dataset.parts), ({ start, part }) =>
-    Math.min(count - 1, Math.floor(((start + part.rows / 2) * count) / total)),
-  );
-  const inputs = (runs.size > 0 ? [...runs.values()] : [[]]).map((members, number) => {
-    const own: Read = { ...read, read: 'whole', dataset: { ...read.dataset, parts: members.map(({ part }) => part) } };
-    const narrow = (node: Relation): Relation => (node === read ? own : mapInputs(node, narrow));
-    return build(narrow(relation), { number, start: members[0]?.start ?? 0 });
-  });
-  const columns = columnsOf(inputs[0] as Relation);
-  return { relation: { kind: 'set', operator: 'UNION ALL', inputs, columns, branching: true }, spread: 'anyhow' };
 }

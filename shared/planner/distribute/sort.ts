@@ -18,9 +18,8 @@ import {
   readsOf,
   settle,
   single,
-  sizeOf,
 } from './fragment.ts';
-import { cutByValue, hasSortKey } from './ranges.ts';
+import { cutByValue, hasSortKey, valuesIn } from './ranges.ts';
 import { pushedDown } from './savings.ts';
 
 /**
@@ -41,7 +40,7 @@ export async function distributeSort(planner: Planner, written: Sort): Promise<F
     rows = over({ ...node, limit: limit + offset, offset: 0, saving }, rows);
   }
   const stored = await (orders.length > 0 ? store : storeInOrder)(planner, rows);
-  const isLight = sizeOf(stored).rows * widthOf(stored) <= TASK_ROWS || orders.length === 0;
+  const isLight = valuesIn(stored) <= TASK_ROWS || orders.length === 0;
   if ((isLight && fitsOneTask(settings, stored)) || settings.reducers === 1) return over(node, single(stored));
 
   const sorted = orders.length > 0 ? await sortByRange(planner, stored, orders) : stored;
@@ -65,7 +64,7 @@ async function sortByRange(
   const weighed = (dataset: Dataset): Dataset => ({
     ...dataset,
     parts: dataset.parts.map((part) => {
-      const weight = Math.max(part.rows * widthOf(stored), weightOf({ parts: [part] }));
+      const weight = Math.max(part.rows * columnsOf(stored.relation).length, weightOf({ parts: [part] }));
       return { ...part, kind: 'stage', weight };
     }),
   });
@@ -76,10 +75,6 @@ async function sortByRange(
   });
   const input = project({ ...ranges, dataset: weighed(ranges.dataset) }, passing(columnsOf(stored.relation)));
   return { relation: { kind: 'sort', input, orders }, spread: 'anyhow' };
-}
-
-function widthOf({ relation }: Fragment): number {
-  return columnsOf(relation).length;
 }
 
 /** Which rows a LIMIT keeps must not depend on how the work was cut up. */

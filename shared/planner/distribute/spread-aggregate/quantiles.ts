@@ -20,6 +20,7 @@ import { isNumber } from '../../algebra/types.ts';
 import { collect, store } from '../exchange.ts';
 import { type Fragment, type Planner, settle } from '../fragment.ts';
 import { joinFragments } from '../join.ts';
+import { storeApart } from '../ranges.ts';
 import { ALL_ROWS, UP_TO_ROW } from '../spread-window/frames.ts';
 import { recipeFor, spreadWindows } from '../spread-window/spread-windows.ts';
 import { type Counts, countsOf, type FrequencyRule, grouped, type ValueCall } from './values.ts';
@@ -48,7 +49,7 @@ export const deviation: FrequencyRule = async (planner, groups, own, argumentTyp
   const isNumeric = isNumber(column.type);
   const type = isNumeric ? column.type : argumentType === 'TIME' ? 'TIME' : 'TIMESTAMP';
   const counted = await countsOf(planner, groups, own, type);
-  const counts = { ...counted, rows: await store(planner, counted.rows) };
+  const counts = { ...counted, rows: await storeApart(planner, counted.rows) };
   const { keys, value, weight } = counts;
   const middle = derivedColumn(column, 'median', type);
   const medians = await selected(planner, counts, [{ column: middle, formula: median }]);

@@ -8,9 +8,9 @@ import { columnsOf, nodesOf, passing, project, unionByName } from '../../algebra
 import { textOf } from '../../algebra/to-sql.ts';
 import { typesOf } from '../../algebra/types.ts';
 import { hasDistinctSets } from '../combine.ts';
-import { inOneTaskIfSmall, store } from '../exchange.ts';
+import { inOneTaskIfSmall } from '../exchange.ts';
 import { type Fragment, over, type Planner } from '../fragment.ts';
-import { hasSortKey } from '../ranges.ts';
+import { hasSortKey, storeApart } from '../ranges.ts';
 import { distinctEstimate, entropy, histogram, mode, topValues } from './frequencies.ts';
 import { canInterpolate, deviation, quantilesOf } from './quantiles.ts';
 import { countsOf, type FrequencyRule, type Groups, grouped, groupKeys, type ValueCall } from './values.ts';
@@ -58,7 +58,7 @@ export async function spreadAggregate(
   );
   const isCheap = nodesOf(input.relation).every(({ kind }) => ['read', 'project', 'filter'].includes(kind));
   const readsOnce = families.size === 1 && others.length === 0 && !node.sets;
-  const rows = readsOnce || (isCheap && !dependsOnChance(input.relation)) ? input : await store(planner, input);
+  const rows = readsOnce || (isCheap && !dependsOnChance(input.relation)) ? input : await storeApart(planner, input);
   const setId = node.sets && node.keys.length > 0 ? derivedColumn(owner.column, 'grouping', 'BIGINT') : undefined;
   const groups: Groups = { rows, keys: node.keys, sets: node.sets, setId };
 

@@ -7,10 +7,10 @@ import type { Aggregate, Expression, Item, WindowCall } from '../../algebra/node
 import { columnsOf, extend, passing, project, withWindows } from '../../algebra/relation.ts';
 import { textOf, unique } from '../../algebra/to-sql.ts';
 import { AGGREGATES } from '../../syntax/functions.ts';
-import { distributeAggregate } from '../aggregate.ts';
 import { collect, copyable, inOneTaskIfSmall, shuffle, store } from '../exchange.ts';
 import type { Fragment, Planner } from '../fragment.ts';
 import { keysOf } from '../hashing.ts';
+import { storeApart } from '../ranges.ts';
 import { coversAll, frameOf, isUnbounded } from './frames.ts';
 import { recipeFor, spreadWindows } from './spread-windows.ts';
 
@@ -47,7 +47,7 @@ export async function addUnpartitioned(
   if (stored.spread === 'single') return { ...stored, relation: withWindows(stored.relation, items) };
 
   const inTurn = async (): Promise<Fragment> => {
-    let rows = stored;
+    let rows = rounds.length > 0 ? stored : await storeApart(planner, stored);
     for (const [index, round] of rounds.entries()) {
       const input = await store(planner, await withFirstSeen(planner, rows, round.firstSeen));
       const recipe = recipes[index];
@@ -95,7 +95,7 @@ async function totalOf(planner: Planner, stored: Fragment, totals: readonly Wind
     } as const,
   }));
   const node: Aggregate = { kind: 'aggregate', input: stored.relation, keys: [], items };
-  return copyable(planner, await distributeAggregate(planner, node, stored));
+  return copyable(planner, await planner.aggregate(node, await storeApart(planner, stored)));
 }
 
 /** Windows that have one ORDER BY, and so share one cut into ranges. */
@@ -169,7 +169,11 @@ function withoutDistinct(item: WindowItem): { window: WindowItem; firstSeen?: Wi
 async function withFirstSeen(planner: Planner, given: Fragment, items: readonly WindowItem[]): Promise<Fragment> {
   let rows = given;
   for (const item of items) {
-    const { relation } = await shuffle(planner, rows, await keysOf(planner.database, item.value.partitions));
+    const { relation } = await shuffle(
+      planner,
+      await storeApart(planner, rows),
+      await keysOf(planner.database, item.value.partitions),
+    );
     rows = { relation: withWindows(relation, [item]), spread: 'anyhow' };
   }
   return rows;
