@@ -2,9 +2,11 @@ import { buffer } from 'node:stream/consumers';
 import avro from 'avsc';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { MB } from '../../shared/base/sizes.ts';
+import { blocksOf } from '../../shared/input/formats/avro/blocks.ts';
 import { readAvro } from '../../shared/input/formats/avro/container.ts';
 import { remote } from '../support/engine.ts';
-import { damaged, fixture, runs, truncated, unlessRefused } from './format-support.ts';
+import { damaged, fixture, inChunks, runs, truncated, unlessRefused } from './format-support.ts';
 import { dataFolder, readFile, readTable } from './support.ts';
 
 const record = (name, fields) => ({
@@ -79,6 +81,18 @@ test('a file is cut between blocks, and a bad value is named by its row', async 
     expect((await readFile(file, { ...options, columns: ['id'] })).rows).toEqual(records.map(({ id }) => [id]));
     expect((await readFile(file, options)).messages).toEqual([expect.stringContaining('row 50, column text')]);
   }
+});
+
+test('blocks that expand without bound are refused long before the last', async () => {
+  const file = await written('bytes', [Buffer.alloc(16 * MB)], { codec: 'deflate' });
+  const block = file.subarray(file.indexOf('0123456789abcdef') + 16);
+  const whole = Buffer.concat([file, ...new Array(200).fill(block)]);
+  let blocks = 0;
+  const drain = async () => {
+    for await (const _ of blocksOf({ stream: () => inChunks(whole) }, { source: { size: whole.length } })) blocks++;
+  };
+  await expect(drain()).rejects.toThrow('times its size');
+  expect(blocks).toBeLessThan(40);
 });
 
 const SCHEMA = record('r', {

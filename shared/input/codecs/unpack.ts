@@ -29,21 +29,26 @@ export function unpackedSize(source: Source): number {
 export async function* unpack({ member, compression }: Source, packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   if (!member && !compression) return yield* packed;
   let bytesIn = 0;
-  const bounded = (layer: AsyncIterable<Buffer>): AsyncIterable<Buffer> => {
-    let bytesOut = 0;
-    return watch(layer, (chunk) => {
-      bytesOut += chunk.length;
-      if (bytesOut <= LIMITS.freeExpansion || bytesOut <= LIMITS.expansion * bytesIn) return;
-      throw new Unreadable(
-        `unpacks to over ${LIMITS.expansion} times its size, which is the limit. Upload it unpacked.`,
-      );
-    });
-  };
+  const bounded = (layer: AsyncIterable<Buffer>): AsyncIterable<Buffer> => withinExpansion(layer, () => bytesIn);
   let stream: AsyncIterable<Buffer> = watch(sliced(packed), (chunk) => (bytesIn += chunk.length));
   if (member)
     stream = bounded(verified(member, member.method === 'stored' ? stream : codecNamed(member.method).decode(stream)));
   for (const name of compression?.split(WITHIN).reverse() ?? []) stream = bounded(codecNamed(name).decode(stream));
   yield* stream;
+}
+
+/** Passes on what was made from `bytesIn` stored bytes so far, until it is too much. */
+export function withinExpansion(stream: AsyncIterable<Buffer>, bytesIn: () => number): AsyncIterable<Buffer> {
+  let bytesOut = 0;
+  return watch(stream, ({ length }) => {
+    bytesOut += length;
+    checkExpansion(bytesIn(), bytesOut);
+  });
+}
+
+export function checkExpansion(bytesIn: number, bytesOut: number): void {
+  if (bytesOut > LIMITS.freeExpansion && bytesOut > LIMITS.expansion * bytesIn)
+    throw new Unreadable(`unpacks to over ${LIMITS.expansion} times its size, which is the limit. Upload it unpacked.`);
 }
 
 /** Decoders read ahead by a few chunks, which must be small for the count of packed bytes to mean much. */

@@ -1,7 +1,7 @@
 import type { ByteRange, ObjectStore } from '../../store/object-store.ts';
 import { readAhead } from '../../store/read-ahead.ts';
 import type { Meter } from '../../tasks/task.ts';
-import { packedRange, readLazily, unpack, unpackedSize } from '../codecs/unpack.ts';
+import { packedRange, readLazily, unpack, unpackedSize, withinExpansion } from '../codecs/unpack.ts';
 import { watch } from '../codecs/watch.ts';
 import type { Piece } from '../data-file.ts';
 import { linesOfDocument } from './documents.ts';
@@ -53,7 +53,9 @@ async function* allLines(store: ObjectStore, piece: TextPiece, meter: Meter): Re
   const stored = readAhead(store, source.key, { etag: source.etag, range: packedRange(source), transient });
   const packed = watch(stored, (chunk) => (meter.bytesIn += chunk.length));
   const text = toUtf8(unpack(source, packed), layout.encoding);
-  const lines = layout.document ? linesOfDocument(text, layout.document, { store, source }) : text;
+  const lines = layout.document
+    ? withinExpansion(linesOfDocument(text, layout.document, { store, source }), () => source.size)
+    : text;
   for await (const block of lineBlocks(lines)) yield { block, isBeyond: false };
 }
 

@@ -1,7 +1,7 @@
 import type { ByteRange, ObjectStore } from '../../../store/object-store.ts';
 import { readAhead } from '../../../store/read-ahead.ts';
 import { PackedReader } from '../../codecs/packed-reader.ts';
-import { packedRange, readLazily, unpack } from '../../codecs/unpack.ts';
+import { checkExpansion, packedRange, readLazily, unpack } from '../../codecs/unpack.ts';
 import type { Piece, Source } from '../../data-file.ts';
 import { type AvroBlock, type AvroHeader, KIND, readBlock, readHeader, SYNC_BYTES } from './container.ts';
 
@@ -17,7 +17,7 @@ export async function* blocksOf(
   let reader = new PackedReader(unpack(source, stored), KIND);
   try {
     const header = await readHeader(reader);
-    let marker = 0;
+    let [marker, bytesIn, bytesOut] = [0, 0, 0];
     if (range) {
       await reader.close();
       reader = new PackedReader(onwardFrom(store, source, range), KIND);
@@ -26,6 +26,9 @@ export async function* blocksOf(
     while (marker < (range?.end ?? Infinity) && (await reader.fill(1))) {
       const block = await readBlock(reader, header);
       marker += block.storedBytes;
+      bytesIn += block.storedBytes;
+      bytesOut += block.bytes.length;
+      checkExpansion(bytesIn, bytesOut);
       yield { header, block };
     }
   } finally {

@@ -4,7 +4,7 @@ import type { Document } from '../../text/documents.ts';
 import { extensionOf, startAsText } from '../../text/probe-text.ts';
 import type { Syntax } from '../../text/syntax.ts';
 import { documentFormat } from '../../text/text-format.ts';
-import type { Evidence } from '../../values/evidence.ts';
+import { type Evidence, inferType } from '../../values/evidence.ts';
 import type { Candidate } from '../format.ts';
 import { json } from '../json/syntax.ts';
 import { JsonSplitter } from './splitter.ts';
@@ -13,10 +13,12 @@ const OBJECT = /^\{\s*("([^"\\]|\\.)*"\s*:|\})/;
 
 /** For a document that is rewritten as JSON Lines. `known` are columns that it has even where no record shows them. */
 export function asJsonLines(name: string, title: string, known: Readonly<Record<string, Evidence>> = {}): Syntax {
+  const columns = Object.entries(known).map(([column, evidence]) => ({ name: column, type: inferType(evidence) }));
   return {
     ...json,
     name,
     declaredAs: [name],
+    columns: columns.length > 0 ? columns : undefined,
     detect: ({ base }) => ({
       layout: { format: name, ...base },
       names: Object.keys(known),
