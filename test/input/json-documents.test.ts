@@ -58,19 +58,15 @@ describe('a file that starts as lines', () => {
   const records = (from, count, pad = '') => Array.from({ length: count }, (_, at) => ({ id: from + at, pad }));
   const lines = `${compact(records(0, 8000)).join('\n')}\n`;
   const count = { file: 'a', sql: 'SELECT count(*), max(id), max(late) FROM t', splitSize: 50_000 };
-  const yaml = 'columns: { id: integer, late: { type: integer, optional: true } }';
 
-  test.each([
-    ['nothing between objects', undefined],
-    ['indented objects', yaml],
-  ])('may turn to %s, with a new key', async (framing, yaml) => {
+  test.each(['nothing between objects', 'indented objects'])('may turn to %s, with a new key', async (framing) => {
     const content = lines + FRAMINGS[framing]([{ id: 8000 }, { id: 8001, late: 7 }]);
-    expect((await readFile(content, { ...count, yaml })).rows).toEqual([[8002, 8001, 7]]);
+    expect((await readFile(content, count)).rows).toEqual([[8002, 8001, 7]]);
   });
 
   test('may turn to more objects than a line can hold', async () => {
     const content = lines + compact([...records(8000, 17, 'x'.repeat(MB)), { late: 7 }]).join('');
-    expect((await readFile(content, { ...count, yaml, splitSize: undefined })).rows).toEqual([[8018, 8016, 7]]);
+    expect((await readFile(content, { ...count, splitSize: undefined })).rows).toEqual([[8018, 8016, 7]]);
   });
 
   test('keeps a broken first line apart from the next', async () => {
@@ -155,6 +151,15 @@ describe('Ion', () => {
       [1, -0.05, 'a'],
       [2n ** 62n, 1200, null],
     ]);
+  });
+
+  test.each([EXPORT, fixture('binary.ion')])('gives no part of a record when cut short (%#)', async (whole) => {
+    const objectsOf = async (bytes) => String(await joined(ionAsJsonLines(inChunks(bytes)))).match(/^\{.*/gm) ?? [];
+    const all = await objectsOf(whole);
+    for (let end = 1; end < whole.length; end++) {
+      const some = (await unlessRefused(objectsOf(whole.subarray(0, end)))) ?? [];
+      expect(some).toEqual(all.slice(0, some.length));
+    }
   });
 
   test.each([EXPORT, fixture('binary.ion')])('gives JSON or a refusal when cut or damaged (%#)', (whole) =>

@@ -18,6 +18,7 @@ export function markedEncoding(start: Buffer): string | undefined {
   const marked = Object.entries(MARKS).find(([mark]) => hex.startsWith(mark));
   if (marked) return marked[1];
   const sample = start.subarray(0, KB);
+  if (!sample.includes(0)) return undefined;
   const zeros = (side: number): number => sample.filter((byte, at) => at % 2 === side && byte === 0).length;
   if (zeros(1) > sample.length / 8 && zeros(1) > 10 * zeros(0)) return 'utf-16le';
   return zeros(0) > sample.length / 8 && zeros(0) > 10 * zeros(1) ? 'utf-16be' : undefined;

@@ -7,6 +7,8 @@ import { LIMITS } from '../../limits.ts';
 
 /** What follows a version marker depends on nothing before it. DynamoDB writes one on every line. */
 const MARKER = '\n$ion_1_0 ';
+/** Of the byte that starts a binary value, whose high half is its type and whose low half is its length. */
+const BINARY = { marker: 0xe0, sortedStruct: 0xd1, boolean: 1, lengthFollows: 14, null: 15 };
 /** Beyond this, an exponent is not written out as zeros. */
 const MOST_ZEROS = 40;
 
@@ -16,6 +18,7 @@ export function ionAsJsonLines(bytes: AsyncIterable<Buffer>): AsyncIterable<Buff
     const stretch = await nextStretch(source);
     const isBinary = kindOf(stretch) === 'Ion';
     if (!isBinary && !isUtf8(stretch)) throw source.damaged('it is not UTF-8');
+    if (isBinary && !endsBetweenValues(stretch)) throw source.damaged('unexpected end of file');
     const reader = source.checked(() => makeReader(isBinary ? new Uint8Array(stretch) : stretch.toString()));
     const nextLines = (): string => {
       let lines = '';
@@ -37,6 +40,22 @@ async function nextStretch(source: PackedReader): Promise<Buffer> {
   return source.take(source.bytes.length);
 }
 
+/** The library would make up the rest of a binary value that is cut short, so the outer values' lengths are added up. */
+function endsBetweenValues(bytes: Buffer): boolean {
+  let at = 0;
+  while (at < bytes.length) {
+    const descriptor = bytes[at++] as number;
+    const short = descriptor & 0x0f;
+    if (descriptor === BINARY.marker) at += 3;
+    else if (short === BINARY.lengthFollows || descriptor === BINARY.sortedStruct) {
+      let length = 0;
+      for (let byte = 0; byte < 0x80; length = length * 128 + (byte & 0x7f)) byte = bytes[at++] ?? 0xff;
+      at += length;
+    } else if (short !== BINARY.null && descriptor >> 4 !== BINARY.boolean) at += short;
+  }
+  return at === bytes.length;
+}
+
 function jsonOf(reader: Reader): string {
   if (reader.isNull()) return 'null';
   switch (reader.type()) {
@@ -56,8 +75,11 @@ function jsonOf(reader: Reader): string {
     case IonTypes.BLOB:
     case IonTypes.CLOB:
       return JSON.stringify(Buffer.from(reader.uInt8ArrayValue() ?? []).toString('base64'));
-    default:
-      return JSON.stringify(reader.value());
+    default: {
+      const value = reader.value();
+      if (value === undefined) throw new Error('a value has no known type');
+      return JSON.stringify(value);
+    }
   }
 }
 
