@@ -12,6 +12,13 @@ const TABLE_LOGS = {
   Hudi: /\/\.hoodie\//,
   Iceberg: /\/metadata\/([^/]*\.metadata\.json(\.gz)?|version-hint\.text|snap-[^/]*\.avro)$/,
 };
+const ANY_TABLE_LOG = new RegExp(
+  Object.values(TABLE_LOGS)
+    .map(({ source }) => source)
+    .join('|'),
+);
+/** A folder or file that starts with a dot, an underscore or `~$`, unless it is a partition folder. */
+const HIDDEN = /^\/|(^|\/)(\.|~\$|_(?![^=/]*=))/;
 
 /** An object of a table, with the columns that its key gives it. */
 export type DataObject = StoredObject & Pick<Source, 'folders'>;
@@ -36,10 +43,8 @@ export function isDataPath(path: string): boolean {
 }
 
 export function whyNotData(path: string): string | undefined {
-  const segments = path.split('/');
-  const name = segments.at(-1) ?? '';
-  const isHidden = (segment: string): boolean => /^(\.|_|~\$)/.test(segment) && !/^_[^=]*=/.test(segment);
-  if (segments[0] === '' || segments.some(isHidden)) return 'hidden';
+  if (HIDDEN.test(path)) return 'hidden';
+  const name = baseNameOf(path);
   if (name === '' || MARKER.test(name)) return 'a checksum or marker';
   return DOCUMENTATION.test(name) ? 'documentation' : undefined;
 }
@@ -51,6 +56,7 @@ export function tableFormatOf(key: string): string | undefined {
 
 /** With the folder of the table that the log describes. */
 export function tableLogOf(key: string): { format: string; folder: string } | undefined {
+  if (!ANY_TABLE_LOG.test(key)) return undefined;
   for (const [format, log] of Object.entries(TABLE_LOGS)) {
     const at = key.search(log);
     if (at >= 0) return { format, folder: key.slice(0, at + 1) };
@@ -90,7 +96,7 @@ export function partitionValue(text: string): string | null {
 
 export function unescaped(text: string): string {
   try {
-    return decodeURIComponent(text);
+    return text.includes('%') ? decodeURIComponent(text) : text;
   } catch {
     return text;
   }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { bucket, queryBucket } from './bucket.ts';
 import { parquet } from './parquet-file.ts';
 import { dataFolder, readFile, readTable } from './support.ts';
 
@@ -129,6 +130,12 @@ describe('JSON beside Parquet', () => {
     const { types, values, messages } = await read(files);
     expect([values, messages]).toEqual([expected, []]);
     expect(types.v).not.toMatch(/JSON|^VARCHAR$/);
+  });
+
+  test('widens for a value that comes after the sample', async () => {
+    const json = `${'{"v":{"qty":1}}\n'.repeat(50_000)}{"v":{"qty":0.5,"late":true}}\n`;
+    const data = bucket({ 't/a.parquet': await parquet('SELECT {qty: 2} AS v'), 't/b.jsonl': json });
+    expect(await queryBucket(data, 'SELECT sum(v.qty), count(v.late) FROM t')).toEqual([[50_002.5, 1]]);
   });
 
   test('has a bad value where a string is no date', async () => {

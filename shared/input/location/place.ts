@@ -2,6 +2,7 @@ import type { StoredObject } from '../../store/object-store.ts';
 import type { TableDeclaration } from '../declaration/schema.ts';
 import {
   type DataObject,
+  isDataPath,
   type LeftOut,
   partitionOf,
   partitionValue,
@@ -78,10 +79,11 @@ function matcherOf(pattern: string): (key: string) => Match | undefined {
   return (key) => {
     const match = whole.exec(key);
     if (!match) return undefined;
-    const named = Object.entries(match.groups ?? {}).map(([name, value]) => [name, partitionValue(value)]);
+    const folders = partitionOf(key);
+    for (const name in match.groups) folders[name] = partitionValue(match.groups[name] as string);
     return {
-      path: key.replace(/[^/]+/g, (segment) => (isAsked(segment) ? '-' : segment)),
-      folders: { ...partitionOf(key), ...Object.fromEntries(named) },
+      path: isDataPath(key) ? key : key.replace(/[^/]+/g, (segment) => (isAsked(segment) ? '-' : segment)),
+      folders,
     };
   };
 }
