@@ -1,17 +1,7 @@
 -- Whether airport traffic follows a power law or a log-normal distribution.
-WITH traffic AS (
-  SELECT airport, count(*) AS flights
-  FROM (
-    SELECT origin AS airport FROM flights
-    UNION ALL
-    SELECT dest FROM flights
-  )
-  WHERE airport IS NOT NULL
-  GROUP BY airport
-),
-logs AS (
-  SELECT ln(flights) AS ln_flights, ln(row_number() OVER (ORDER BY flights DESC, airport)) AS ln_rank
-  FROM traffic
+WITH logs AS (
+  SELECT ln(flights) AS ln_flights, ln(rank) AS ln_rank
+  FROM jobs.airport_popularity
 ),
 fits AS (
   SELECT
