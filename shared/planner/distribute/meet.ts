@@ -1,5 +1,5 @@
 import { formatSize } from '../../base/sizes.ts';
-import { bucketCount } from '../../exchange/bucket-count.ts';
+import { bucketCount, TASK_ROWS } from '../../exchange/bucket-count.ts';
 import { together } from '../../tasks/together.ts';
 import { derivedColumn } from '../algebra/columns.ts';
 import { infix, sql } from '../algebra/expression.ts';
@@ -77,16 +77,12 @@ export async function meet(planner: Planner, given: Sides, terms: Terms): Promis
   const trims = !forced && settings.optimize && terms.trimmable && smaller === 'left' && settledSide !== 'right';
   const shrinks =
     !isBare(sides[smaller]) || (smaller === 'right' && terms.dedupable && sides.right.spread !== 'single');
+  // A side that is hashed already is written again only if its keys can keep many rows from moving.
+  const spares = terms.copyable.includes(smaller) || (trims && (!settledSide || sizeOf(sides.right).rows > TASK_ROWS));
   let inPlace = settledSide;
   const copy = small();
   const reader = copy && other(copy);
-  if (
-    !copy &&
-    !forced &&
-    shrinks &&
-    (terms.copyable.includes(smaller) || (trims && !settledSide)) &&
-    settledSide !== other(smaller)
-  ) {
+  if (!copy && !forced && shrinks && spares && settledSide !== other(smaller)) {
     sides = { ...sides, [smaller]: await moved(smaller) };
     inPlace = smaller;
   } else if (reader && terms.copyable.includes(reader) && isCheaperToMove(planner, sides[reader], sides[copy])) {
