@@ -1,8 +1,8 @@
-import { rmSync, symlinkSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { stackOutputs } from '../../cli/local/cdk.ts';
-import { PACKAGE_ROOT } from '../../shared/base/own-files.ts';
+import { NPM_ENV } from '../support/checkout.ts';
 import { folderWith, succeed } from '../support/program.ts';
 import { monthOfSales, SALES_JOBS, salesIn, settle, statusOf } from '../support/sales.ts';
 import { onLocalStack, startStack } from '../support/stack.ts';
@@ -20,12 +20,12 @@ const JOBS = {
     FROM sales GROUP BY ALL ORDER BY ALL`,
 };
 
-/** A release's sources, from the history. It borrows this checkout's packages, which saves installing its own. */
+/** A release's sources, from the history, with the packages of its own lockfile. It is run unbuilt. */
 async function checkOut(commit: string): Promise<string> {
   const folder = folderWith();
   await succeed('git', ['archive', '--output', join(folder, 'release.tar'), commit]);
   await succeed('tar', ['-xf', 'release.tar'], { cwd: folder });
-  symlinkSync(join(PACKAGE_ROOT, 'node_modules'), join(folder, 'node_modules'));
+  await succeed('npm', ['ci', '--include=dev', '--ignore-scripts'], { cwd: folder, env: NPM_ENV });
   return folder;
 }
 
