@@ -213,3 +213,8 @@ test.each([
     parse.mockRestore();
   }
 });
+
+test.each([...'£¥©®±µ²½×àé'])('a file whose only byte outside ASCII is %s is Western', async (sign) => {
+  const { rows } = await readFile(Buffer.from(`id,price\n${`1,${sign}512\n`.repeat(40)}`, 'latin1'));
+  expect(rows[0]).toEqual([1, `${sign}512`]);
+});

@@ -106,6 +106,9 @@ function surpriseOf(text: string, encoding: string, surprise: Surprise): number 
     // Accents stand alone among plain letters, while other scripts make whole words.
     const isMisplaced = encoding === WESTERN ? before >= '\x80' && after >= '\x80' : /[a-z]/i.test(before + after);
     if (isMisplaced) bits += BITS.mixedWord;
+    // A lone byte, as in £5, is likelier a Western sign than a word of another alphabet.
+    const isAlone = before < '\x80' && after < '\x80' && iconv.encode(character, encoding).length === 1;
+    if (isAlone && encoding !== WESTERN) bits += BITS.rare;
   }
   return bits;
 }
