@@ -61,8 +61,10 @@ function createTable(scope: Construct, id: string, options: Options, props: Part
 }
 
 /** A first deployment that fails has stored nothing, and so leaves nothing behind. */
-function removalPolicy({ destroyData }: Options): RemovalPolicy {
-  return destroyData ? RemovalPolicy.DESTROY : RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
+function removalPolicy({ destroyData, target }: Options): RemovalPolicy {
+  if (destroyData) return RemovalPolicy.DESTROY;
+  // LocalStack does not know the newer policy, and would delete the data with the stack.
+  return target === 'localstack' ? RemovalPolicy.RETAIN : RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
 }
 
 /** Sets the property directly: CDK's `eventBridgeEnabled` adds a Python function, which hangs on the emulators. */
