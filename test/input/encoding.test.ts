@@ -171,6 +171,19 @@ test('a column made from several fields, a folder or nothing has its own value i
   expect((await readTable(data, { yaml, columns: [], sql: 'SELECT count(*) FROM t' })).rows).toEqual([[3000]]);
 });
 
+test('computed columns of each type keep in step with plain ones, over more rows than a row group', async () => {
+  const lines = Array.from({ length: 130_000 }, (_, n) => `${n},${n % 3 === 0 ? '' : n}\n`);
+  const yaml = `columns:
+    n: integer
+    flag: { type: boolean, from: m IS NULL }
+    twice: { type: bigint, from: 2 * m }
+    label: { type: text, from: "'x' || m % 5" }
+    day: { type: date, from: "DATE '2024-01-01' + (m % 9)::INTEGER" }`;
+  const sql = `SELECT count(*) FROM t WHERE CASE WHEN n % 3 = 0 THEN flag AND twice IS NULL AND label IS NULL AND day IS NULL
+    ELSE NOT flag AND twice = 2 * n AND label = 'x' || n % 5 AND day(day) = 1 + n % 9 END`;
+  expect((await readFile(`n,m\n${lines.join('')}`, { yaml, sql })).rows).toEqual([[130_000]]);
+});
+
 const [before, after] = ['1,5\n'.repeat(40_000), '1,5\n'.repeat(10)];
 
 test('every bad row is counted, though they are all alike', async () => {

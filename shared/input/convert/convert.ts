@@ -1,10 +1,8 @@
 import { messageOf } from '../../base/errors.ts';
-import type { Database } from '../../sql/database.ts';
 import { literal } from '../../sql/quote.ts';
 import { PARQUET_OPTIONS, storable } from '../../sql/storage-type.ts';
 import { valueSql } from '../values/reading.ts';
 import { findBadValues } from './bad-values.ts';
-import type { Bound } from './bind-recipes.ts';
 import type { Conversion } from './conversion.ts';
 import { respellUnusual } from './dictionary.ts';
 import type { Field, Rows } from './recipe.ts';
@@ -35,8 +33,7 @@ export async function convert(rows: Rows, file: string, conversion: Conversion):
     const typed = `(SELECT ${list(values)} FROM (${raw}))`;
     // Whatever went wrong, the careful way meets it again and can say where.
     const written = await write(
-      database,
-      bound,
+      conversion,
       bound.columns.map(({ sql }) => sql),
       typed,
       file,
@@ -73,7 +70,7 @@ async function convertCarefully(rows: Rows, file: string, conversion: Conversion
   const typed = `(SELECT ${list(columns)} FROM ${['raw', ...tables].join(' POSITIONAL JOIN ')})`;
   const isBad = await findBadValues(rows, typed, new Set(misfits.map(({ field }) => field)), conversion);
   const results = bound.columns.map(({ sql, expression }) => (expression && isBad ? `TRY(${sql})` : sql));
-  return write(database, bound, results, skipping && isBad ? `${typed} WHERE NOT (${isBad})` : typed, file);
+  return write(conversion, results, skipping && isBad ? `${typed} WHERE NOT (${isBad})` : typed, file);
 }
 
 function selectValue(rows: Rows, field: Field, at: number, otherwise: string): string {
@@ -82,8 +79,7 @@ function selectValue(rows: Rows, field: Field, at: number, otherwise: string): s
 }
 
 async function write(
-  database: Database,
-  bound: Bound,
+  { database, bound, groupRows }: Conversion,
   values: readonly string[],
   from: string,
   file: string,
@@ -92,8 +88,9 @@ async function write(
   const columns = types.slice(0, values.length).map((type, at) => {
     return `${storable(`CAST(${values[at]} AS ${bound.columns[at]?.type})`, type)} AS c${at}`;
   });
+  const size = groupRows ? `, ROW_GROUP_SIZE ${groupRows}` : '';
   const [result] = await database.rows<{ Count: bigint }>(
-    `COPY (SELECT ${list(columns)} FROM ${from}) TO ${literal(file)} (${PARQUET_OPTIONS}, USE_TMP_FILE false)`,
+    `COPY (SELECT ${list(columns)} FROM ${from}) TO ${literal(file)} (${PARQUET_OPTIONS}, USE_TMP_FILE false${size})`,
   );
   return Number(result?.Count);
 }

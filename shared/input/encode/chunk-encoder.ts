@@ -6,6 +6,7 @@ import { convert } from '../convert/convert.ts';
 import type { Field, Rows } from '../convert/recipe.ts';
 import { addShape } from '../convert/report.ts';
 import { type Cells, constantCells } from '../text/cells.ts';
+import { adoptColumns, canBeAdopted } from './adopt-columns.ts';
 import { ColumnEncoder, NULL } from './column-encoder.ts';
 import { FieldEncoder } from './field-encoder.ts';
 import { type ColumnChunk, type RowGroup, STORED, type StoredType, writeParquet } from './parquet-file.ts';
@@ -39,23 +40,53 @@ export class ChunkEncoder {
     if (finished.every((column) => column !== undefined))
       return this.rowGroup(finished.map((column, at) => [`c${at}`, column]));
 
+    const { columns } = conversion.bound;
+    const rest = columns.filter((_, at) => !finished[at]);
+    // Rows that are left out must leave every column.
+    if (conversion.skipping || rest.length === columns.length || !rest.every(canBeAdopted))
+      return this.convert(columns, file, locate);
+
+    await this.convert(rest, file, locate, 2 * rows + 4096);
+    const adopted = await adoptColumns(conversion.database, file, rest);
+    const all = finished.map((column, at): [string, ColumnChunk] => [
+      `c${at}`,
+      column ?? (adopted.shift() as ColumnChunk),
+    ]);
+    writeParquet(file, [this.rowGroup(all)]);
+    return rows;
+  }
+
+  /** Has DuckDB make these columns, from a Parquet file of the fields that they read. */
+  private convert(
+    columns: readonly BoundColumn[],
+    file: string,
+    locate: Rows['locate'],
+    groupRows?: number,
+  ): Promise<number> {
+    const { conversion, encoders } = this;
+    const { fields } = conversion.bound;
     const staged: [string, ColumnChunk][] = [];
     const stage = (encoder: ColumnEncoder | undefined): string | undefined =>
       encoder && staged[staged.push([`staged${staged.length}`, encoder.finish()]) - 1]?.[0];
-    const names = new Map([...encoders].map(([field, own]) => [field, [stage(own.values), stage(own.leftovers)]]));
+    const read = new Set(columns.flatMap(({ reads }) => reads.map((at) => fields[at])));
+    const names = new Map(
+      [...encoders]
+        .filter(([field]) => read.has(field))
+        .map(([field, own]) => [field, [stage(own.values), stage(own.leftovers)]]),
+    );
     const staging = `${file}-staged`;
     writeParquet(staging, [this.rowGroup(staged)]);
-    const stagedRows: Rows = {
+    const rows: Rows = {
       from: `read_parquet(${literal(staging)}, hive_partitioning = false)`,
-      count: rows,
+      count: this.rows,
       converted(field) {
         const [name] = names.get(field) ?? [];
-        return encoders.get(field)?.isNested ? `TRY_CAST(${name} AS ${field.reading.type})` : name;
+        return name && encoders.get(field)?.isNested ? `TRY_CAST(${name} AS ${field.reading.type})` : name;
       },
       field: (field) => names.get(field as Field)?.[1] ?? 'NULL::VARCHAR',
       locate,
     };
-    return convert(stagedRows, file, conversion).finally(() => rm(staging));
+    return convert(rows, file, { ...conversion, bound: { fields, columns }, groupRows }).finally(() => rm(staging));
   }
 
   /** Undefined for a column that DuckDB still has to make. */

@@ -7,12 +7,14 @@ import { type Struct, thrift } from './thrift.ts';
 const MAGIC = Buffer.from('PAR1');
 const [PLAIN, RLE, RLE_DICTIONARY] = [0, 3, 8];
 const [DATA_PAGE, DICTIONARY_PAGE] = [0, 2];
-const [OPTIONAL, UNCOMPRESSED] = [1, 0];
+const [UNCOMPRESSED, SNAPPY] = [0, 1];
+const OPTIONAL = 1;
 
 /** The fields of a `SchemaElement` that give its type. */
 export type StoredType = Struct & { readonly 1: number };
 
 export const STORED = {
+  boolean: { 1: 0 },
   int32: { 1: 1 },
   int64: { 1: 2 },
   double: { 1: 5 },
@@ -27,6 +29,7 @@ export interface ColumnChunk {
   readonly type: StoredType;
   readonly dictionary?: Buffer;
   readonly pages: readonly Buffer[];
+  readonly isSnappy?: boolean;
 }
 
 /** Flat columns, by name. */
@@ -71,10 +74,13 @@ export function writeParquet(file: string, groups: readonly RowGroup[]): void {
   };
   const rowGroups = groups.map(({ rows, columns }): Struct => {
     const first = offset;
-    const chunks = [...columns].map(([name, { type, dictionary, pages }]): Struct => {
+    const chunks = [...columns].map(([name, { type, dictionary, pages, isSnappy }]): Struct => {
       const [start, data, end] = [offset, append(dictionary ? [dictionary] : []), append(pages)];
       const place = { 5: BigInt(rows), 6: end - start, 7: end - start, 9: data, 11: dictionary && start };
-      return { 2: start, 3: { 1: type[1], 2: [PLAIN, RLE, RLE_DICTIONARY], 3: [name], 4: UNCOMPRESSED, ...place } };
+      return {
+        2: start,
+        3: { 1: type[1], 2: [PLAIN, RLE, RLE_DICTIONARY], 3: [name], 4: isSnappy ? SNAPPY : UNCOMPRESSED, ...place },
+      };
     });
     return { 1: chunks, 2: offset - first, 3: BigInt(rows) };
   });
