@@ -3,7 +3,7 @@ import { MB } from '../base/sizes.ts';
 import type { Dataset, TablePart } from '../exchange/dataset.ts';
 import type { Column } from '../sql/column.ts';
 import type { Work } from '../tasks/cost/bill.ts';
-import { SECONDS } from '../tasks/cost/rates.ts';
+import { NETWORK, SECONDS } from '../tasks/cost/rates.ts';
 import { unpackedSize } from './codecs/unpack.ts';
 import type { DataFile } from './data-file.ts';
 import { formatOf } from './formats/formats.ts';
@@ -61,5 +61,12 @@ function loadWork(all: readonly DataFile[], columns: number, splitSize: number):
     const perMb = SECONDS.textMb + (source.compression || source.member ? SECONDS.packedMb : 0);
     return (unpackedSize(source) / MB) * perMb + ((rows * columns) / 1e6) * SECONDS.loadedMillionValues;
   });
-  return { tasks, seconds: seconds + tasks * SECONDS.task, reads: pieces.length, writes: tasks };
+  const pastBurstMb =
+    sum(files, ({ source }) => source.size) / MB - NETWORK.burstMb * Math.min(tasks, NETWORK.functions);
+  return {
+    tasks,
+    seconds: Math.max(seconds, pastBurstMb / NETWORK.mbPerSecond) + tasks * SECONDS.task,
+    reads: pieces.length,
+    writes: tasks,
+  };
 }

@@ -1,10 +1,13 @@
 /** A task's seconds, fitted to the benchmark's runs (see docs/cost.md). */
 export const SECONDS = {
-  task: 0.02,
-  textMb: 0.0032,
-  packedMb: 0.003,
-  loadedMillionValues: 0.035,
-  millionRowsIn: 0.06,
-  millionRowsOut: 0.8,
-  codeMillionRows: 2,
+  task: 0.04,
+  textMb: 0.004,
+  packedMb: 0.0055,
+  loadedMillionValues: 0.04,
+  millionRowsIn: 0.1,
+  millionRowsOut: 1.2,
+  codeMillionRows: 2.3,
 };
+
+/** A function's network carries `burstMb` quickly, and then `mbPerSecond`. A large wave shares about `functions`. */
+export const NETWORK = { burstMb: 300, mbPerSecond: 78, functions: 200 };
