@@ -5,6 +5,7 @@ import { MemoryEngine, select } from './support/memory-engine.ts';
 import { RandomSql } from './support/random-sql.ts';
 
 // For a long run: SEEDS=1000-2000 npx vitest run test/planner/random-queries.test.ts
+// The one DuckDB can be the wrong side, as in seeds 1591 and 1891. To tell, store a subquery as a table and ask again.
 const [first, last] = (process.env.SEEDS ?? '1-10').split('-').map(Number);
 const QUERIES = 25;
 
