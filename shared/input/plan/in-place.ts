@@ -5,6 +5,7 @@ import type { RunContext } from '../../tasks/task.ts';
 import type { Field, Recipe } from '../convert/recipe.ts';
 import { type DataFile, LOADER_VERSION } from '../data-file.ts';
 import { formatOf } from '../formats/formats.ts';
+import { slicePart } from '../formats/parquet/slice-part.ts';
 import type { FileSlice, SliceTask } from '../formats/parquet/slice-task.ts';
 import { pathValuesOf } from '../table-files.ts';
 import { valueSql } from '../values/reading.ts';
@@ -62,7 +63,6 @@ export async function partsInPlace(
 }
 
 function partOf({ file, recipes }: Planned, slice: FileSlice, isWhole: boolean): TablePart {
-  const { key, etag, size } = file.source;
   const read = stored(recipes);
   const columns = recipes.map((recipe): [string, string, Bounds | null | undefined] => {
     const { name, type, field } = recipe;
@@ -78,22 +78,11 @@ function partOf({ file, recipes }: Planned, slice: FileSlice, isWhole: boolean):
       keepsOrder ? slice.bounds[read.findIndex((other) => other.name === name)] : null,
     ];
   });
-  return {
-    kind: 'table',
-    store: 'input',
-    key,
-    etag,
-    lineage: [{ object: key, firstRow: slice.firstRow + 1, rows: slice.rows }],
-    rows: slice.rows,
-    bytes: slice.bytes,
+  return slicePart(file.source, slice, isWhole, {
     select: Object.fromEntries(columns.map(([name, sql]) => [name, sql])),
-    slice: {
-      fileBytes: size,
-      firstRow: isWhole ? undefined : slice.firstRow,
-      reads: Object.fromEntries(read.map(({ name, field }) => [name, field.name])),
-    },
+    reads: Object.fromEntries(read.map(({ name, field }) => [name, field.name])),
     bounds: Object.fromEntries(columns.flatMap(([name, , bounds]) => (bounds ? [[name, bounds]] : []))),
-  };
+  });
 }
 
 function stored(recipes: readonly Recipe[]): (Recipe & { field: Field })[] {

@@ -1,5 +1,6 @@
 import { memoized } from '../../base/collections.ts';
 import type { Bounds, TablePart } from '../../exchange/dataset.ts';
+import { slicePart } from '../../input/formats/parquet/slice-part.ts';
 import type { FileSlice } from '../../input/formats/parquet/slice-task.ts';
 import { stableBatches } from '../../input/plan/batches.ts';
 import type { Problem } from '../../input/plan/problems.ts';
@@ -108,24 +109,16 @@ async function index(
 
 function inPlace({ fields }: LakeRead, sliced: Sliced): Placed {
   const { file, stored, slice, isWhole } = sliced;
-  const { key, etag, size } = file.source;
   const { values, problems } = projectColumns(fields, stored, file);
   const reads = fields.flatMap((field) => {
     const own = storedFor(field, stored);
     return own ? [[field.name, own.name]] : [];
   });
-  const part: TablePart = {
-    kind: 'table',
-    store: 'input',
-    key,
-    etag,
-    lineage: [{ object: key, firstRow: slice.firstRow + 1, rows: slice.rows }],
-    rows: slice.rows,
-    bytes: slice.bytes,
+  const part = slicePart(file.source, slice, isWhole, {
     select: Object.fromEntries(fields.map(({ name }, at) => [name, values[at] as string])),
-    slice: { fileBytes: size, firstRow: isWhole ? undefined : slice.firstRow, reads: Object.fromEntries(reads) },
+    reads: Object.fromEntries(reads),
     bounds: sliceBounds(fields, sliced),
-  };
+  });
   return { file, parts: [part], problems };
 }
 

@@ -1,0 +1,24 @@
+import type { TablePart } from '../../../exchange/dataset.ts';
+import type { StoredObject } from '../../../store/object-store.ts';
+import type { FileSlice } from './slice-task.ts';
+
+/** Some rows of the user's Parquet file, as a part that is read in place. `reads` names the file's column for each. */
+export function slicePart(
+  { key, etag, size }: StoredObject,
+  { firstRow, rows, bytes }: Omit<FileSlice, 'bounds'>,
+  isWhole: boolean,
+  { select, reads, bounds }: Pick<TablePart, 'select' | 'bounds'> & { reads: Readonly<Record<string, string>> },
+): TablePart {
+  return {
+    kind: 'table',
+    store: 'input',
+    key,
+    etag,
+    lineage: [{ object: key, firstRow: firstRow + 1, rows }],
+    rows,
+    bytes,
+    select,
+    slice: { fileBytes: size, firstRow: isWhole ? undefined : firstRow, reads },
+    bounds,
+  };
+}
