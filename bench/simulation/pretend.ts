@@ -59,8 +59,8 @@ export function pretender(): Perform {
   };
 }
 
-async function compact({ spans }: CompactTask, { outputKey, meter }: TaskContext): Promise<unknown> {
-  meter.rowsIn = sum(spans, ({ rows }) => rows);
+async function compact({ ranges }: CompactTask, { outputKey, meter }: TaskContext): Promise<unknown> {
+  meter.rowsIn = sum(ranges, ({ rows }) => rows);
   return { key: outputKey, rows: meter.rowsIn, bytes: meter.rowsIn * ROW_BYTES };
 }
 

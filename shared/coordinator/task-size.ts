@@ -31,7 +31,7 @@ export async function sizeOf(anyTask: Task, work: ObjectStore): Promise<number> 
         return REQUEST_BYTES + (isPlain ? stored : stored * PACKING);
       });
     case 'compact':
-      return sum(task.spans, ({ bytes, rows }) => REQUEST_BYTES + bytes + rows * ROW_BYTES);
+      return sum(task.ranges, ({ bytes, rows }) => REQUEST_BYTES + bytes + rows * ROW_BYTES);
     case 'query':
       return sum(await Promise.all(task.inputs.map((input) => sizeOfInput(input, work))), (size) => size);
     case 'regroup':

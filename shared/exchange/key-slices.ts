@@ -2,7 +2,7 @@ import { memoized, sum } from '../base/collections.ts';
 import { isIncremental, type Settings } from '../base/settings.ts';
 import { rankOf } from '../base/stable-runs.ts';
 import { type Dataset, type Key, type Part, type Span, weightOf } from './dataset.ts';
-import { mayBeCut, sortKeySql } from './spans.ts';
+import { butForStrays, mayBeCut, sortKeySql } from './spans.ts';
 
 /** The rows of some datasets whose keys lie in one range, and the parts that can hold any. */
 export interface KeySlice {
@@ -119,8 +119,7 @@ function outerEnds(spans: readonly Span[]): Ends {
 }
 
 function endsButForStrays(spans: readonly Span[]): Ends {
-  const main = spans.filter(([, , isStray]) => !isStray);
-  return outerEnds(main.length > 0 ? main : spans);
+  return outerEnds(butForStrays(spans));
 }
 
 function workOf(pieces: readonly Piece[]): number {

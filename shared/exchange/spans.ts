@@ -1,5 +1,5 @@
-import { groupBy, sum } from '../base/collections.ts';
-import type { Column } from '../sql/column.ts';
+import { sum } from '../base/collections.ts';
+import { type Column, isMoment } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
 import type { Key, Span, StagePart } from './dataset.ts';
 import { storedColumns } from './segment.ts';
@@ -14,6 +14,8 @@ export interface Described {
 
 /** A key's values are first put in about this many cells, between which the gaps are looked for. */
 const CELLS = 32;
+/** Reading this many rows' keys takes less time than DuckDB needs to plan a survey of them. */
+const FEW_ROWS = 128;
 /** A gap parts two spans if it is more than one in this many of the whole. Late rows then do not widen a span. */
 const GAP_SHARE = 4n;
 const STRAY_SHARE = 0.2;
@@ -22,11 +24,10 @@ const HEX_DIGITS = 128;
 export const SKETCH_SIZE = 16;
 
 const NUMBER = /^(U?(TINYINT|SMALLINT|INTEGER|BIGINT)|DECIMAL\(.*\))$/;
-const MOMENT = /^(DATE|TIMESTAMP(_\w+| WITH TIME ZONE)?)$/;
 
 /** Equal values of these types have equal sort keys. */
 export function hasSpans({ type }: Pick<Key, 'type'>): boolean {
-  return NUMBER.test(type) || MOMENT.test(type) || type === 'VARCHAR' || type === 'UUID';
+  return NUMBER.test(type) || isMoment(type) || type === 'VARCHAR' || type === 'UUID';
 }
 
 /** SQL for a BLOB that sorts as the key does. The empty text makes it a BLOB, however short it is. */
@@ -39,61 +40,111 @@ export function mayBeCut(end: string): boolean {
   return end.length >= HEX_DIGITS;
 }
 
-/** The spans and the sketch of the stored rows that `source` gives. */
+/** All of them, if all are strays. */
+export function butForStrays(spans: readonly Span[]): readonly Span[] {
+  const main = spans.filter(([, , isStray]) => !isStray);
+  return main.length > 0 ? main : spans;
+}
+
+/** The spans and the sketch of the `count` stored rows that `source` gives. */
 export async function describeKeys(
   database: Database,
   source: string,
+  count: number,
   { columns, keys = [], groups = [] }: Described,
 ): Promise<Pick<StagePart, 'spans' | 'sketch'>> {
-  if (!keys.some(hasSpans) && groups.length === 0) return {};
+  const tracked = keys.filter(hasSpans);
+  if (tracked.length === 0 && groups.length === 0) return {};
   const rows = `(SELECT ${storedColumns(columns)} FROM ${source} AS __stored)`;
-  const tracked = [...keys.entries()].filter(([, key]) => hasSpans(key));
-  const sketch = groups.length > 0 ? `min((hash(${groups}) >> 32)::UINTEGER, ${SKETCH_SIZE})` : '[]';
-  const extents = tracked.map(([at, key]) => `${extentSql(key)} AS k${at}`);
-  const [whole = {}] = await database.rows<Record<string, string>>(
-    `SELECT ${[`to_json(${sketch})::VARCHAR AS sketch`, ...extents]} FROM ${rows}`,
-  );
-  const queries = tracked.map(([at, key]) => {
-    const end = (name: string): string => `hex(${sortKeySql({ ...key, sql: `${name}(${key.sql})` })})[:${HEX_DIGITS}]`;
-    return `SELECT ${at} AS key, ${end('min')} AS a, ${end('max')} AS b, count(${key.sql}) = 0 AS isNull,
-      count(*)::DOUBLE AS rows FROM ${rows}
-      GROUP BY ${key.sql} IS NULL, ${cellSql(key, JSON.parse(whole[`k${at}`] ?? '[]'))}`;
-  });
-  const cells = groupBy(
-    queries.length > 0 ? await database.rows<Cell>(queries.join(' UNION ALL ')) : [],
-    ({ key }) => key,
-  );
+  const hash = groups.length > 0 ? `(hash(${groups}) >> 32)::UINTEGER` : undefined;
+  const { hashes, cells } = await (count <= FEW_ROWS ? readKeys : surveyKeys)(database, rows, tracked, hash);
   return {
-    spans: tracked.length > 0 ? keys.map((_, at) => spansOf(cells.get(at) ?? [])) : undefined,
-    sketch: groups.length > 0 ? [...new Set<number>(JSON.parse(whole.sketch ?? '[]'))] : undefined,
+    spans: tracked.length > 0 ? keys.map((key) => spansOf(cells[tracked.indexOf(key)] ?? [])) : undefined,
+    sketch: hash ? [...new Set(hashes)].sort((a, b) => a - b).slice(0, SKETCH_SIZE) : undefined,
   };
 }
 
+interface Survey {
+  /** The groups' least hashes, and perhaps more. */
+  readonly hashes: readonly number[];
+  /** For each key. */
+  readonly cells: readonly (readonly Cell[])[];
+}
+
+/** Makes a cell of each row. */
+async function readKeys(database: Database, rows: string, keys: readonly Key[], hash = '0'): Promise<Survey> {
+  const values = keys.map((key, at) => `${endSql(key, key.sql)} AS end${at}, ${key.sql} IS NULL AS null${at}`);
+  const found = await database.rows<
+    { hash: number } & Record<`end${number}`, string> & Record<`null${number}`, boolean>
+  >(`SELECT ${[`${hash} AS hash`, ...values]} FROM ${rows}`);
+  const cellsAt = (at: number): Cell[] =>
+    found.map((row) => {
+      const end = row[`end${at}`] as string;
+      return { a: end, b: end, values: row[`null${at}`] ? 0n : 1n, rows: 1n };
+    });
+  return { hashes: found.map((row) => row.hash), cells: keys.map((_, at) => cellsAt(at)) };
+}
+
+/** Finds each key's extent, and then its cells if they could show more. */
+async function surveyKeys(database: Database, rows: string, keys: readonly Key[], hash?: string): Promise<Survey> {
+  const extents = keys.map((key, at) => `${extentSql(key)} AS key${at}`);
+  const [whole] = await database.rows<{ hashes: number[] } & Record<`key${number}`, Extent>>(
+    `SELECT ${[`${hash ? `min(${hash}, ${SKETCH_SIZE})` : '[]'} AS hashes`, ...extents]} FROM ${rows}`,
+  );
+  const cells: Cell[][] = [];
+  for (const [at, key] of keys.entries()) {
+    const extent = whole?.[`key${at}`] as Extent;
+    const cell = cellSql(key, extent);
+    cells.push(cell ? await database.rows<Cell>(`SELECT ${cellFields(key)} FROM ${rows} GROUP BY ${cell}`) : [extent]);
+  }
+  return { hashes: whole?.hashes ?? [], cells };
+}
+
+/** Some neighbouring values of a key, or its NULLs. */
 interface Cell {
-  readonly key: number;
   /** Its two ends, in either order. */
   readonly a: string;
   readonly b: string;
-  readonly isNull: boolean;
-  readonly rows: number;
+  /** How many of its rows are not NULL. */
+  readonly values: bigint;
+  readonly rows: bigint;
+}
+
+/** All of a key's values as one cell. */
+interface Extent extends Cell {
+  /** From the least position to the greatest. Null if either is infinite. */
+  readonly width?: number | null;
+  /** About how many values there are, for a type that has no positions. */
+  readonly distinct?: bigint;
 }
 
 /** Where a value lies on a line, for the types that have one. */
-function positionSql({ sql, type }: Key): string | undefined {
-  if (MOMENT.test(type)) return `epoch(${sql})`;
+function positionSql({ sql, type }: Pick<Key, 'sql' | 'type'>): string | undefined {
+  if (isMoment(type)) return `epoch(${sql})`;
   return NUMBER.test(type) ? `CAST(${sql} AS DOUBLE)` : undefined;
 }
 
-/** As JSON: the least and greatest position, or for text about how many values there are. */
-function extentSql(key: Key): string {
-  const position = positionSql(key);
-  return `to_json([${position ? `min(${position}), max(${position})` : `approx_count_distinct(${key.sql})`}])::VARCHAR`;
+function endSql(key: Key, value: string): string {
+  return `hex(${sortKeySql({ ...key, sql: value })})[:${HEX_DIGITS}]`;
 }
 
-function cellSql(key: Key, [first = 0, last = 0]: readonly number[]): string {
+function cellFields(key: Key): string {
+  const { sql } = key;
+  return `a: ${endSql(key, `min(${sql})`)}, b: ${endSql(key, `max(${sql})`)}, "values": count(${sql}), "rows": count(*)`;
+}
+
+function extentSql(key: Key): string {
+  const [least, greatest] = ['min', 'max'].map((name) => positionSql({ ...key, sql: `${name}(${key.sql})` }));
+  const spread = least ? `width: ${greatest} - ${least}` : `"distinct": approx_count_distinct(${key.sql})`;
+  return `{${cellFields(key)}, ${spread}}`;
+}
+
+/** What to group on to find the gaps between values. Nothing if the extent shows all that cells would. */
+function cellSql(key: Key, { a, b, values, rows, width, distinct = 0n }: Extent): string | undefined {
+  const isNull = `${key.sql} IS NULL`;
+  if (a === b || distinct > CELLS || width === null) return values > 0 && values < rows ? isNull : undefined;
   const position = positionSql(key);
-  if (!position) return first <= CELLS ? key.sql : `${key.sql} IS NULL`;
-  return `floor(${position} / ${((last - first) / CELLS || 1).toExponential()})`;
+  return position ? `${isNull}, floor(${position} / ${((width ?? 0) / CELLS || 1).toExponential()})` : key.sql;
 }
 
 function spansOf(cells: readonly Cell[]): Span[] {
@@ -102,16 +153,16 @@ function spansOf(cells: readonly Cell[]): Span[] {
     return [ends[0] ?? '', ends.at(-1) ?? ''];
   };
   const inOrder = cells.toSorted((x, y) => (endsOf([x])[0] < endsOf([y])[0] ? -1 : 1));
-  const whole = distance(...endsOf(cells.filter(({ isNull }) => !isNull)));
+  const whole = distance(...endsOf(cells.filter(({ values }) => values)));
   const runs: Cell[][] = [];
   for (const cell of inOrder) {
     const last = runs.at(-1);
     const isNear =
-      last && !last[0]?.isNull && !cell.isNull && distance(endsOf(last)[1], endsOf([cell])[0]) * GAP_SHARE <= whole;
+      last?.[0]?.values && cell.values && distance(endsOf(last)[1], endsOf([cell])[0]) * GAP_SHARE <= whole;
     if (isNear) last.push(cell);
     else runs.push([cell]);
   }
-  const rowsOf = (run: readonly Cell[]): number => sum(run, ({ rows }) => rows);
+  const rowsOf = (run: readonly Cell[]): number => sum(run, ({ rows }) => Number(rows));
   return runs.map((run) => (rowsOf(run) < STRAY_SHARE * rowsOf(cells) ? [...endsOf(run), true] : endsOf(run)));
 }
 

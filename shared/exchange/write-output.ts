@@ -4,7 +4,7 @@ import { pack, sum } from '../base/collections.ts';
 import type { Column } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
 import { identifier, literal } from '../sql/quote.ts';
-import { PARQUET_OPTIONS, storable } from '../sql/storage-type.ts';
+import { PARQUET_OPTIONS, storableColumns } from '../sql/storage-type.ts';
 import { DirectoryStore } from '../store/directory-store.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import type { StagePart } from './dataset.ts';
@@ -26,7 +26,7 @@ interface Bucket {
 }
 
 /** Below this, a Parquet file costs more to open than to read. */
-const SEGMENT_ROWS = 4096;
+const SEGMENT_ROWS = 8192;
 /** Packing makes up to twice as many, which stays under the 100 files that DuckDB keeps open for a partitioned write. */
 const SEGMENTS = 48;
 
@@ -38,7 +38,12 @@ export async function writeOutput(database: Database, output: Output, context: T
     ? await writeSegments(database, stored, output.partition, weightSql(output.columns), file)
     : { rows: await copy(database, stored, file) };
   if (written.rows === 0) return null;
-  const keys = await describeKeys(database, output.partition ? '__rows' : `read_parquet(${literal(file)})`, output);
+  const keys = await describeKeys(
+    database,
+    output.partition ? '__rows' : `read_parquet(${literal(file)})`,
+    written.rows,
+    output,
+  );
   const summary = output.summary && (await summarize(database, file, output.summary));
   const { size } = statSync(file);
   await context.stores.work.upload(context.outputKey, file);
@@ -48,8 +53,10 @@ export async function writeOutput(database: Database, output: Output, context: T
 
 async function storedQuery(database: Database, { sql, columns, partition }: Output): Promise<string> {
   const names = columns.map(({ name }) => identifier(name));
-  const types = await database.typesOf(sql);
-  const values = types.slice(0, names.length).map((type, i) => `${storable(`${names[i]}`, type)} AS ${storedName(i)}`);
+  const values = await storableColumns(
+    database,
+    columns.map(({ name, type }) => ({ sql: identifier(name), type })),
+  );
   if (partition) values.push(`CAST(${partition.by} AS INTEGER) AS ${BUCKET_COLUMN}`);
   return names.length > 0
     ? `SELECT ${values.join(', ')} FROM (\n${sql}\n) AS __output(${names.join(', ')})`
@@ -65,39 +72,20 @@ async function writeSegments(
   database: Database,
   query: string,
   { buckets }: Partition,
-  rowWeight: string,
+  rowWeight: string | undefined,
   file: string,
 ): Promise<Pick<StagePart, 'rows' | 'weight' | 'index' | 'hottest'>> {
   await database.run(`CREATE TABLE __rows AS ${query}`);
-  const counts = await database.rows<{ bucket: number | null; rows: number; weight: number }>(
-    `SELECT ${BUCKET_COLUMN} AS bucket, count(*)::DOUBLE AS rows, sum(${rowWeight})::DOUBLE AS weight
-    FROM __rows GROUP BY ALL ORDER BY ALL`,
-  );
-  const filled = counts.map(({ bucket, rows, weight }) => {
-    if (bucket === null || bucket < 0 || bucket >= buckets)
-      throw new Error(`Bucket ${bucket} is not one of ${buckets}.`);
-    return { bucket, rows, weight };
-  });
+  const filled = await countBuckets(database, buckets, rowWeight);
   const rows = sum(filled, (count) => count.rows);
   if (rows === 0) return { rows };
 
   const groups = packSegments(filled);
-  const firsts = groups.map(([first]) => first?.bucket ?? 0);
-  const folder = `${file}-segments`;
-  await copy(
-    database,
-    `SELECT *, ${groups.length === filled.length ? BUCKET_COLUMN : firstOfSegmentSql(firsts)} AS segment FROM __rows`,
-    folder,
-    `${PARQUET_OPTIONS}, PARTITION_BY (segment)`,
+  const ends = await copySegments(database, groups, file);
+  const segments = groups.map(
+    (group, at): Segment => ({ start: ends[at - 1] ?? 0, end: ends[at] as number, counts: group.map(countOf) }),
   );
-
-  const segments: Segment[] = [];
-  let end = 0;
-  for (const [segment, group] of groups.entries()) {
-    const start = end;
-    end += await moveOnlyFile(join(folder, `segment=${firsts[segment]}`), file);
-    segments.push({ start, end, counts: group.map(countOf) });
-  }
+  const end = ends.at(-1) as number;
   const index = JSON.stringify(segments);
   appendFileSync(file, index);
   const fullest = filled.reduce((a, b) => (b.rows > a.rows ? b : a));
@@ -110,6 +98,41 @@ async function writeSegments(
   };
 }
 
+/** Those that have rows, in order. */
+async function countBuckets(database: Database, buckets: number, rowWeight: string | undefined): Promise<Bucket[]> {
+  const counts = await database.rows<{ bucket: number | null; rows: bigint; weight?: bigint }>(
+    `SELECT ${BUCKET_COLUMN} AS bucket, count(*) AS rows ${rowWeight ? `, sum(${rowWeight}) AS weight` : ''}
+    FROM __rows GROUP BY ALL`,
+  );
+  const filled = counts.map(({ bucket, rows, weight = rows }) => {
+    if (bucket === null || bucket < 0 || bucket >= buckets)
+      throw new Error(`Bucket ${bucket} is not one of ${buckets}.`);
+    return { bucket, rows: Number(rows), weight: Number(weight) };
+  });
+  return filled.sort((a, b) => a.bucket - b.bucket);
+}
+
+/** Writes each group of buckets as Parquet, end to end, and gives where each ends. */
+async function copySegments(database: Database, groups: readonly Bucket[][], file: string): Promise<number[]> {
+  if (groups.length === 1) {
+    await copy(database, 'FROM __rows', file);
+    return [statSync(file).size];
+  }
+  const firsts = groups.map(([first]) => first?.bucket ?? 0);
+  const segment = groups.every(({ length }) => length === 1) ? BUCKET_COLUMN : firstOfSegmentSql(firsts);
+  const folder = `${file}-segments`;
+  await copy(
+    database,
+    `SELECT *, ${segment} AS segment FROM __rows`,
+    folder,
+    `${PARQUET_OPTIONS}, PARTITION_BY (segment)`,
+  );
+  const ends: number[] = [];
+  for (const first of firsts)
+    ends.push((ends.at(-1) ?? 0) + (await moveOnlyFile(join(folder, `segment=${first}`), file)));
+  return ends;
+}
+
 /** SQL for the first bucket of a row's segment. This binary search is several times as fast as indexing a list. */
 function firstOfSegmentSql(firsts: readonly number[]): string {
   if (firsts.length === 1) return String(firsts[0]);
@@ -118,10 +141,10 @@ function firstOfSegmentSql(firsts: readonly number[]): string {
   return `CASE WHEN ${BUCKET_COLUMN} < ${firsts[half]} THEN ${below} ELSE ${above} END`;
 }
 
-/** SQL for the weight of a stored row. Each element of a list takes a reducer about the memory of a row. */
-function weightSql(columns: readonly Column[]): string {
+/** SQL for the weight of a stored row, unless that is 1. Each element of a list takes a reducer about the memory of a row. */
+function weightSql(columns: readonly Column[]): string | undefined {
   const lengths = columns.flatMap(({ type }, at) => (type.endsWith(']') ? `coalesce(len(${storedName(at)}), 0)` : []));
-  return ['1', ...lengths].join(' + ');
+  return lengths.length > 0 ? ['1', ...lengths].join(' + ') : undefined;
 }
 
 function countOf({ bucket, rows, weight }: Bucket): Segment['counts'][number] {

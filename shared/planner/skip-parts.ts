@@ -1,4 +1,5 @@
 import type { Bounds } from '../exchange/dataset.ts';
+import { isMoment } from '../sql/column.ts';
 import type { Database } from '../sql/database.ts';
 import { identifier, literal } from '../sql/quote.ts';
 import { columnsIn, isCollated, isOver, isVolatile } from './algebra/dependence.ts';
@@ -16,7 +17,7 @@ import {
 } from './algebra/expression.ts';
 import type { ColumnRef, Expression, Item } from './algebra/nodes.ts';
 import { textOf } from './algebra/to-sql.ts';
-import { isFloat, isMoment, isNumber } from './algebra/types.ts';
+import { isFloat, isNumber } from './algebra/types.ts';
 import { reasonOf } from './unsupported.ts';
 
 /** The conditions that a query puts straight on one scan of a table. */

@@ -18,3 +18,5 @@ export function sortKindOf(column: Column): SortKind | undefined {
   if (/^(DATE|TIME|TIMESTAMP(_[A-Z]+| WITH TIME ZONE)?)$/.test(type)) return 'time';
   return /^(VARCHAR|BOOLEAN|UUID)$/.test(type) ? 'text' : undefined;
 }
+
+export const isMoment = (type: string): boolean => /^(DATE|TIMESTAMP(_\w+| WITH TIME ZONE)?)$/.test(type);

@@ -1,4 +1,6 @@
 import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
+import { remembered } from '../base/remember.ts';
+import type { Database } from './database.ts';
 import { identifier } from './quote.ts';
 
 /** Bloom filters serve look-ups, and parts are read whole. */
@@ -13,6 +15,19 @@ const KEPT_AS_TEXT = new Set([
   DuckDBTypeId.TIME_TZ,
   DuckDBTypeId.BIT,
 ]);
+
+const knownTypes = remembered<DuckDBType[]>();
+
+/** SQL that gives values of the named types as the columns `c0`, `c1`… of a Parquet file. */
+export async function storableColumns(
+  database: Database,
+  values: readonly { readonly sql: string; readonly type: string }[],
+): Promise<string[]> {
+  if (values.length === 0) return [];
+  const select = `SELECT ${values.map(({ type }) => `CAST(NULL AS ${type})`)}`;
+  const types = await knownTypes(select, () => database.typesOf(select));
+  return values.map(({ sql, type }, at) => `${storable(`CAST(${sql} AS ${type})`, types[at] as DuckDBType)} AS c${at}`);
+}
 
 /**
  * SQL that gives a value in a type that Parquet stores without loss.

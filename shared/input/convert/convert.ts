@@ -1,6 +1,6 @@
 import { messageOf } from '../../base/errors.ts';
 import { literal } from '../../sql/quote.ts';
-import { PARQUET_OPTIONS, storable } from '../../sql/storage-type.ts';
+import { PARQUET_OPTIONS, storableColumns } from '../../sql/storage-type.ts';
 import { valueSql } from '../values/reading.ts';
 import { findBadValues } from './bad-values.ts';
 import type { BoundColumn } from './bind-recipes.ts';
@@ -98,10 +98,8 @@ async function write(
   from: string,
   file: string,
 ): Promise<number> {
-  const types = await database.typesOf(`SELECT ${list(bound.columns.map(({ type }) => `CAST(NULL AS ${type})`))}`);
-  const columns = types.slice(0, values.length).map((type, at) => {
-    return `${storable(`CAST(${values[at]} AS ${bound.columns[at]?.type})`, type)} AS c${at}`;
-  });
+  const typed = values.map((sql, at) => ({ sql, type: bound.columns[at]?.type as string }));
+  const columns = await storableColumns(database, typed);
   const size = groupRows ? `, ROW_GROUP_SIZE ${groupRows}` : '';
   const [result] = await database.rows<{ Count: bigint }>(
     `COPY (SELECT ${list(columns)} FROM ${from}) TO ${literal(file)} (${PARQUET_OPTIONS}, USE_TMP_FILE false${size})`,

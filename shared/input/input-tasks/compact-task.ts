@@ -5,7 +5,7 @@ import { sum } from '../../base/collections.ts';
 import { parquetRows } from '../../exchange/parquet/local-file.ts';
 import { withDatabase } from '../../sql/database.ts';
 import { literal } from '../../sql/quote.ts';
-import { PARQUET_OPTIONS, storable } from '../../sql/storage-type.ts';
+import { PARQUET_OPTIONS, storableColumns } from '../../sql/storage-type.ts';
 import { download, PARALLEL_REQUESTS } from '../../store/read.ts';
 import type { Task, TaskContext } from '../../tasks/task.ts';
 import { together } from '../../tasks/together.ts';
@@ -17,11 +17,11 @@ export interface CompactTask extends Task<{ key: string; rows: number; bytes: nu
   readonly version: number;
   /** Of the columns `c0`, `c1` and so on that it writes. */
   readonly types: readonly string[];
-  readonly spans: readonly Span[];
+  readonly ranges: readonly RowRange[];
 }
 
 /** Some rows of an object of the work store. */
-export interface Span {
+export interface RowRange {
   readonly key: string;
   /** Of the whole object. */
   readonly bytes: number;
@@ -32,23 +32,24 @@ export interface Span {
   readonly places: readonly number[];
 }
 
-export async function compact({ types, spans }: CompactTask, context: TaskContext): Promise<unknown> {
+export async function compact({ types, ranges }: CompactTask, context: TaskContext): Promise<unknown> {
   const { stores, scratch, outputKey, resources, meter } = context;
-  const sizes = new Map(spans.map(({ key, bytes }) => [key, bytes]));
+  const sizes = new Map(ranges.map(({ key, bytes }) => [key, bytes]));
   const keys = [...sizes.keys()];
   const pathOf = (key: string): string => join(scratch, `source-${keys.indexOf(key)}`);
   const limit = pLimit(PARALLEL_REQUESTS);
   await together(keys.map((key) => limit(() => download(stores.work, key, pathOf(key)))));
 
   const file = join(scratch, 'part');
-  const rows = sum(spans, (span) => span.rows);
+  const rows = sum(ranges, (range) => range.rows);
   await withDatabase({ folder: scratch, memoryBytes: resources.memoryBytes }, async (database) => {
-    const selects = spans.map(({ key, firstRow, rows: count, places }) => {
+    const selects = ranges.map(({ key, firstRow, rows: count, places }) => {
       const values = types.map((type, at) => `CAST(c${places[at]} AS ${type}) AS c${at}`);
       return `SELECT ${values} FROM ${parquetRows(pathOf(key), { start: firstRow, end: firstRow + count })}`;
     });
-    const stored = (await database.typesOf(selects[0] as string)).map(
-      (type, at) => `${storable(`c${at}`, type)} AS c${at}`,
+    const stored = await storableColumns(
+      database,
+      types.map((type, at) => ({ sql: `c${at}`, type })),
     );
     const [written] = await database.rows<{ Count: bigint }>(
       `COPY (SELECT ${stored} FROM (${selects.join(' UNION ALL ')})) TO ${literal(file)} (${PARQUET_OPTIONS})`,

@@ -2,7 +2,7 @@ import { sum } from '../../base/collections.ts';
 import type { TablePart } from '../../exchange/dataset.ts';
 import { heldIn, type WidePart } from '../../exchange/narrow-part.ts';
 import { LOADER_VERSION, nameOf } from '../data-file.ts';
-import type { CompactTask, Span } from '../input-tasks/compact-task.ts';
+import type { CompactTask, RowRange } from '../input-tasks/compact-task.ts';
 import type { Load } from '../record/load.ts';
 import type { Share } from '../record/rows.ts';
 import type { Group, Item } from './groups.ts';
@@ -30,24 +30,24 @@ export function isArranged({ columns, whole }: Strand, cuts: readonly number[]):
 
 /** A task for each part, to copy the strand's columns of its rows. */
 export function compactions({ items }: Group, { columns, holders }: Strand, cuts: readonly number[]): CompactTask[] {
-  const spans: Span[] = [];
+  const ranges: RowRange[] = [];
   for (const [at, { load, piece }] of holders.entries()) {
     const places = columns.map((column) => placeIn(piece, items[at] as Item, column) as number);
     const before = sum(load.pieces.slice(0, load.pieces.indexOf(piece)), ({ rows }) => rows);
     for (const [{ key, bytes }, firstRow, rows] of overlaps(load.objects, before, piece.rows)) {
-      const last = spans.at(-1);
+      const last = ranges.at(-1);
       if (last?.key === key && last.firstRow + last.rows === firstRow)
-        spans[spans.length - 1] = { ...last, rows: last.rows + rows };
-      else spans.push({ key, bytes, firstRow, rows, places });
+        ranges[ranges.length - 1] = { ...last, rows: last.rows + rows };
+      else ranges.push({ key, bytes, firstRow, rows, places });
     }
   }
   const types = columns.map((column) => items[0]?.planned.recipes[column]?.type as string);
-  return byPart(spans, cuts).map((own) => ({
+  return byPart(ranges, cuts).map((own) => ({
     kind: 'compact',
     role: 'load',
     version: LOADER_VERSION,
     types,
-    spans: own.map(([span, offset, rows]) => ({ ...span, firstRow: span.firstRow + offset, rows })),
+    ranges: own.map(([range, offset, rows]) => ({ ...range, firstRow: range.firstRow + offset, rows })),
   }));
 }
 

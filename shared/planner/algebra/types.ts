@@ -1,7 +1,7 @@
 import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
+import { remembered } from '../../base/remember.ts';
 import type { Database } from '../../sql/database.ts';
 import { identifier } from '../../sql/quote.ts';
-import { remembered } from '../remember.ts';
 import { Unsupported } from '../unsupported.ts';
 import { columnsIn } from './dependence.ts';
 import { cast, constant, rewrite } from './expression.ts';
@@ -14,7 +14,6 @@ export const isInteger = (type: string): boolean => /^(U?(TINYINT|SMALLINT|INTEG
 export const isFloat = (type: string): boolean => type === 'FLOAT' || type === 'DOUBLE';
 export const isNumber = (type: string): boolean =>
   isInteger(type) || isFloat(type) || /^(UBIGINT|U?HUGEINT|DECIMAL\(\d+, ?\d+\))$/.test(type);
-export const isMoment = (type: string): boolean => /^(DATE|TIMESTAMP(_\w+| WITH TIME ZONE)?)$/.test(type);
 
 const knownTypes = remembered<string[]>();
 

@@ -5,7 +5,7 @@ import type { Aggregate, AggregateCall, ColumnRef, Expression, Item, Relation } 
 import { columnsOf, passing, project } from '../algebra/relation.ts';
 import { textOf } from '../algebra/to-sql.ts';
 import { typesOf } from '../algebra/types.ts';
-import { decompose, type InMapper } from './decompose.ts';
+import { decompose, type InMapper, withoutWidening } from './decompose.ts';
 import type { Merging } from './exchange.ts';
 import { combinedIn } from './savings.ts';
 
@@ -108,7 +108,7 @@ export async function splitItems(
       decomposes &&= merge !== undefined;
       return merge ?? part;
     });
-    return { column, value: cast(merged, column.type) };
+    return { column, value: withoutWidening(cast(merged, column.type)) };
   });
   if (!decomposes) return undefined;
 

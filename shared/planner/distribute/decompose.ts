@@ -1,8 +1,9 @@
 import { scaleOf } from '../../sql/decimal.ts';
 import { literal } from '../../sql/quote.ts';
 import { columnsIn } from '../algebra/dependence.ts';
-import { aggregate, allOf, call, cast, constant, sql } from '../algebra/expression.ts';
+import { aggregate, allOf, call, cast, constant, form, rewrite, sql } from '../algebra/expression.ts';
 import type { AggregateCall, Call, Expression } from '../algebra/nodes.ts';
+import { textOf } from '../algebra/to-sql.ts';
 import { isInteger, isNumber } from '../algebra/types.ts';
 import { mergeMoments, momentState, statisticOf } from './moments.ts';
 
@@ -32,14 +33,29 @@ const mergedBy =
 
 const count: Rule = (call, partial) => merged(partial, call, total);
 
+const WIDEN = 'widen';
+
 /** 128-bit integers are exchanged as text. A DECIMAL is quicker, and no sum of narrower integers can fill it. */
 function partialSum(call: AggregateCall, partial: InMapper, type: string): Expression {
   const sum = own(call, 'sum', ...call.args);
-  if (!isInteger(type)) return merged(partial, sum, by('sum'));
-  return cast(merged(partial, cast(sum, 'DECIMAL(38,0)'), by('sum')), 'HUGEINT');
+  return merged(partial, isInteger(type) ? cast(sum, 'DECIMAL(38,0)') : sum, by('sum'));
 }
 
-const sum: Rule = (call, partial, [type = '']) => (isNumber(type) ? partialSum(call, partial, type) : undefined);
+const sum: Rule = (call, partial, [type = '']) => {
+  if (!isNumber(type)) return undefined;
+  const total = partialSum(call, partial, type);
+  return isInteger(type) ? form(WIDEN, ['CAST(', ' AS HUGEINT)'], [total]) : total;
+};
+
+/** DuckDB takes half a microsecond to make a large DECIMAL a HUGEINT, for nothing if that is cast to a DOUBLE. */
+export function withoutWidening(merge: Expression): Expression {
+  return rewrite(merge, (part) => {
+    const [inner] = part.kind === 'form' ? part.args : [];
+    if (inner?.kind !== 'form' || inner.op !== WIDEN || textOf(part) !== textOf(cast(inner, 'DOUBLE')))
+      return undefined;
+    return cast(inner.args[0] as Expression, 'DOUBLE');
+  });
+}
 
 /** A mean multiplies a DECIMAL sum by ten for each place. With more places than this, that could pass 38 digits. */
 const MOST_SHIFTED_PLACES = 6;

@@ -10,8 +10,8 @@ const SCALE = '4611686018427387904::DOUBLE';
 
 /**
  * Floats add up differently in another order, and a refresh regroups rows that did not change. So a float is
- * summed as its whole part and the leading bits of its fraction, which are integers, and what little is left.
- * That rest adds up exactly too, unless some values are below a billionth or above 2^62.
+ * summed as the nearest integer, the leading bits of the difference as another, and what little is left.
+ * That rest adds up exactly too, unless some values are below a billionth or above 2^63.
  *
  *     sum(x)  →  sum(whole) + (sum(fraction) / 2^62 + sum(rest))
  */
@@ -31,13 +31,13 @@ export async function withExactSums(database: Database, node: Aggregate): Promis
 
 function exactly({ name, args, filter }: AggregateCall): Expression {
   const value = cast(args[0] as Expression, 'DOUBLE');
-  const fits = sql`abs(${value}) < ${SCALE}`;
-  const scaled = sql`((${value} - trunc(${value})) * ${SCALE})`;
-  const sumOf = (fitting: Expression, other: Expression): Expression =>
-    aggregate('sum', [sql`CASE WHEN ${fits} THEN ${fitting} ELSE ${other} END`], filter);
-  const whole = cast(sumOf(cast(sql`trunc(${value})`, 'BIGINT'), sql`0`), 'DOUBLE');
-  const fraction = cast(sumOf(cast(sql`trunc(${scaled})`, 'BIGINT'), sql`0`), 'DOUBLE');
-  const rest = sumOf(sql`(${scaled} - trunc(${scaled})) / ${SCALE}`, value);
-  const sum = sql`(${whole} + (${fraction} / ${SCALE} + ${rest}))`;
+  // NULL for a value that is too large, or no number. All of that goes to the rest.
+  const whole = sql`TRY_CAST(${value} AS BIGINT)`;
+  const scaled = sql`((${value} - ${whole}) * ${SCALE})`;
+  const fraction = cast(scaled, 'BIGINT');
+  const rest = aggregate('sum', [sql`coalesce((${scaled} - ${fraction}) / ${SCALE}, ${value})`], filter);
+  const sumOf = (piece: Expression): Expression =>
+    sql`coalesce(${cast(aggregate('sum', [piece], filter), 'DOUBLE')}, 0)`;
+  const sum = sql`(${sumOf(whole)} + (${sumOf(fraction)} / ${SCALE} + ${rest}))`;
   return name === 'sum' ? sum : sql`(${sum} / ${aggregate('count', args, filter)})`;
 }

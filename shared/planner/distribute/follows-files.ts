@@ -1,5 +1,6 @@
 import { sum } from '../../base/collections.ts';
 import type { Dataset, Span } from '../../exchange/dataset.ts';
+import { butForStrays } from '../../exchange/spans.ts';
 import { together } from '../../tasks/together.ts';
 import { derivedColumn } from '../algebra/columns.ts';
 import type { Read } from '../algebra/nodes.ts';
@@ -63,8 +64,8 @@ async function keysFollowed(
 }
 
 function endsDiffer({ parts }: Pick<Dataset, 'parts'>, key: number): boolean {
-  const [first = [], last = []] = [parts[0], parts.at(-1)].map(
-    (part) => (part?.kind === 'stage' && part.spans?.[key]) || [],
+  const [first = [], last = []] = [parts[0], parts.at(-1)].map((part) =>
+    butForStrays((part?.kind === 'stage' && part.spans?.[key]) || []),
   );
   const overlap = ([a, b]: Span, [c, d]: Span): boolean => a <= d && c <= b;
   return first.length > 0 && last.length > 0 && !first.some((span) => last.some((other) => overlap(span, other)));

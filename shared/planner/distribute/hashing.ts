@@ -1,10 +1,11 @@
 import type { Key as SpanKey } from '../../exchange/dataset.ts';
+import { isMoment } from '../../sql/column.ts';
 import type { Database } from '../../sql/database.ts';
 import { columnsIn, isCollated, isOver, isVolatile } from '../algebra/dependence.ts';
 import { call, operandsOf, sql } from '../algebra/expression.ts';
 import type { ColumnRef, Expression, Item } from '../algebra/nodes.ts';
 import { textOf } from '../algebra/to-sql.ts';
-import { isInteger, isMoment, isNumber, typesOf } from '../algebra/types.ts';
+import { isInteger, isNumber, typesOf } from '../algebra/types.ts';
 
 /** Rows with equal keys are in one bucket, and so in one task. */
 export interface Hashing {

@@ -1,8 +1,9 @@
+import { isMoment } from '../../sql/column.ts';
 import { columnsIn, isOver, isVolatile } from '../algebra/dependence.ts';
 import { allOf, anyOf, contains, operandsOf, substitute, termsOf } from '../algebra/expression.ts';
 import type { ColumnRef, Expression } from '../algebra/nodes.ts';
 import { sameText, textOf } from '../algebra/to-sql.ts';
-import { isInteger, isMoment } from '../algebra/types.ts';
+import { isInteger } from '../algebra/types.ts';
 
 /**
  * Takes what every branch of an OR demands out of it, so that a join can hash on it.

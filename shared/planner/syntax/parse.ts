@@ -1,6 +1,6 @@
+import { remembered } from '../../base/remember.ts';
 import type { Database } from '../../sql/database.ts';
 import { literal } from '../../sql/quote.ts';
-import { remembered } from '../remember.ts';
 import type { ColumnNode, ExpressionNode, QueryNode, SelectNode } from './tree.ts';
 import { mapExpressions } from './walk.ts';
 

@@ -4,7 +4,7 @@ const LONGEST_QUESTION = 4000;
 
 /**
  * Keeps DuckDB's answers to questions that no table has a part in, such as the type of an expression. A query is
- * planned once to find its columns and again for each wave, and asks the same hundreds of questions each time.
+ * planned again for each wave, and asks the same hundreds of questions each time. So do the tasks of a stage.
  */
 export function remembered<T>(): (question: string, ask: () => Promise<T>) => Promise<T> {
   const answers = new Map<string, T>();
