@@ -1,6 +1,8 @@
+const BEYOND_ASCII = /[\u0080-\uffff]/;
+
 /** Names match whatever their case and surrounding spaces. */
 export function fold(name: string): string {
-  return name.trim().normalize().toLowerCase();
+  return (BEYOND_ASCII.test(name) ? name.normalize() : name).trim().toLowerCase();
 }
 
 /** A second chance for declared names: `Flight Date` also finds `flight_date`. */

@@ -9,10 +9,11 @@ import {
   openSync,
   readSync,
   renameSync,
+  statSync,
   unlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { copyFile, link, readdir, rm, stat } from 'node:fs/promises';
+import { copyFile, link, readdir, rm } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { MB } from '../base/sizes.ts';
@@ -119,7 +120,7 @@ export class DirectoryStore implements ObjectStore {
     const found = await Promise.all(
       names.map(async (name) => {
         const key = folder + name;
-        const stats = await stat(join(this.root, key), { bigint: true }).catch(unless('ENOENT'));
+        const stats = statSync(join(this.root, key), { bigint: true, throwIfNoEntry: false });
         if (stats?.isFile()) {
           const object = { key, size: Number(stats.size), etag: etagOf(stats) };
           return [options.dated ? { ...object, writtenAt: Number(stats.mtimeMs) } : object];

@@ -5,6 +5,7 @@ import type { Database } from '../../sql/database.ts';
 import { literal, literalList } from '../../sql/quote.ts';
 import { PARQUET_OPTIONS } from '../../sql/storage-type.ts';
 import type { TaskContext } from '../../tasks/task.ts';
+import type { Encoded } from '../encode/chunk-encoder.ts';
 import { type RowGroup, writeParquet } from '../encode/parquet-file.ts';
 
 /** A Parquet object in the work store, whose columns are `c0`, `c1` and so on. */
@@ -23,6 +24,7 @@ export class PartWriter {
   piece = 0;
   private held: { content: string | RowGroup; piece: number; rows: number; bytesIn: number }[] = [];
   private files = 0;
+  private dictionaries: Encoded['dictionaries'];
 
   constructor(
     private readonly database: Database,
@@ -31,12 +33,20 @@ export class PartWriter {
   ) {}
 
   /** `write` makes a Parquet file from `bytesIn` bytes of input, and says how many rows it has. Or it gives the rows. */
-  async add(bytesIn: number, write: (file: string) => Promise<number | RowGroup>): Promise<void> {
+  async add(bytesIn: number, write: (file: string) => Promise<number | Encoded>): Promise<void> {
     const file = this.nextFile();
     const written = await write(file);
     const [content, rows] = typeof written === 'number' ? [file, written] : [written, written.rows];
     if (rows > 0) this.held.push({ content, piece: this.piece, rows, bytesIn });
+    this.dictionaries = typeof written === 'number' ? undefined : written.dictionaries;
     if (sum(this.held, (chunk) => chunk.bytesIn) >= this.chunkBytes) await this.flush();
+  }
+
+  /** Those of the last chunk, if it is still held. They are given once, since a chunk that fails may spoil them. */
+  takeDictionaries(): Encoded['dictionaries'] {
+    const { dictionaries } = this;
+    this.dictionaries = undefined;
+    return dictionaries;
   }
 
   async flush(): Promise<void> {
@@ -55,6 +65,7 @@ export class PartWriter {
     const pieces = this.held.map(({ piece, rows }) => ({ piece, rows }));
     this.parts.push({ key, rows: sum(pieces, ({ rows }) => rows), bytes, pieces });
     this.held = [];
+    this.dictionaries = undefined;
     await Promise.all([...new Set([...files, file])].map((path) => rm(path)));
   }
 

@@ -7,18 +7,28 @@ import type { Field, Rows } from '../convert/recipe.ts';
 import { addShape } from '../convert/report.ts';
 import { type Cells, constantCells } from '../text/cells.ts';
 import { adoptColumns, canBeAdopted } from './adopt-columns.ts';
-import { ColumnEncoder, NULL } from './column-encoder.ts';
+import type { ColumnDictionary, ColumnEncoder } from './column-encoder.ts';
 import { FieldEncoder } from './field-encoder.ts';
-import { type ColumnChunk, type RowGroup, STORED, type StoredType, writeParquet } from './parquet-file.ts';
+import { type ColumnChunk, nullPage, type RowGroup, STORED, type StoredType, writeParquet } from './parquet-file.ts';
 import { plainTypeOf } from './plain-types.ts';
+
+export interface Encoded extends RowGroup {
+  /** For the next chunk to go on with, so that the small files of a batch make one row group. */
+  readonly dictionaries?: ReadonlyMap<Field, ColumnDictionary | undefined>;
+}
 
 /** Turns the cells of a chunk of text into a part. DuckDB is called on only for expressions and unusual values. */
 export class ChunkEncoder {
   rows = 0;
   private readonly encoders: ReadonlyMap<Field, FieldEncoder>;
 
-  constructor(private readonly conversion: Conversion) {
-    this.encoders = new Map(conversion.bound.fields.map((field) => [field, new FieldEncoder(field.reading)]));
+  constructor(
+    private readonly conversion: Conversion,
+    dictionaries?: Encoded['dictionaries'],
+  ) {
+    this.encoders = new Map(
+      conversion.bound.fields.map((field) => [field, new FieldEncoder(field.reading, dictionaries?.get(field))]),
+    );
   }
 
   add(cells: Cells): void {
@@ -32,13 +42,13 @@ export class ChunkEncoder {
   }
 
   /** Gives the columns `c0`, `c1` and so on; or has `convert` write them to the file, and gives how many rows it kept. */
-  async finish(file: string, locate: Rows['locate']): Promise<RowGroup | number> {
+  async finish(file: string, locate: Rows['locate']): Promise<Encoded | number> {
     const { rows, conversion, encoders } = this;
     if (rows === 0) return 0;
     for (const [{ name }, { shape }] of encoders) addShape(conversion.report, name, shape);
     const finished = conversion.bound.columns.map((column) => this.finished(column));
     if (finished.every((column) => column !== undefined))
-      return this.rowGroup(finished.map((column, at) => [`c${at}`, column]));
+      return { ...this.rowGroup(finished.map((column, at) => [`c${at}`, column])), dictionaries: this.dictionaries };
 
     const { columns } = conversion.bound;
     const rest = columns.filter((_, at) => !finished[at]);
@@ -54,6 +64,13 @@ export class ChunkEncoder {
     ]);
     writeParquet(file, [this.rowGroup(all)]);
     return rows;
+  }
+
+  /** None if any value was worth reporting: found in a dictionary, it would be left out of the next file's report. */
+  private get dictionaries(): Encoded['dictionaries'] {
+    const encoders = [...this.encoders];
+    if (encoders.some(([, { shape, leftovers }]) => shape || leftovers)) return undefined;
+    return new Map(encoders.map(([field, { values }]) => [field, values?.dictionary]));
   }
 
   /** Has DuckDB make these columns, from a Parquet file of the fields that they read. */
@@ -107,8 +124,6 @@ export class ChunkEncoder {
   }
 
   private nulls(type: StoredType): ColumnChunk {
-    const encoder = new ColumnEncoder(type, () => NULL);
-    encoder.addNulls(this.rows);
-    return encoder.finish();
+    return { type, pages: [nullPage(this.rows)] };
   }
 }

@@ -2,7 +2,7 @@ import { MB } from '../../base/sizes.ts';
 import type { Spans } from '../text/cells.ts';
 import { ByteSink } from './byte-sink.ts';
 import { Dictionary } from './dictionary.ts';
-import { type ColumnChunk, dictionaryPage, indexPage, plainPage, type StoredType } from './parquet-file.ts';
+import { type ColumnChunk, indexPage, nullPage, plainPage, type StoredType } from './parquet-file.ts';
 
 /** Writes the value of some text, or says why it wrote none. */
 export type Write = (text: DataView, start: number, end: number, out: ByteSink) => Outcome;
@@ -12,6 +12,30 @@ export type Outcome = typeof WRITTEN | typeof NULL | typeof REFUSED;
 
 /** A larger dictionary no longer fits the processor's cache, and saves little. */
 const DICTIONARY = { size: 16_384, bytes: 2 * MB };
+/** A column that repeats less than this in so many values has more of them than a dictionary holds. */
+const HOPELESS = { values: 1000, distinctShare: 0.98 };
+
+/** The distinct texts of a column, and the values that they were converted to. */
+export class ColumnDictionary {
+  /** Gone once it is full or sure to fill, after which values are stored plainly. */
+  texts: Dictionary | undefined = new Dictionary();
+  /** By the number of a text: the index of its value, or an outcome below zero. */
+  readonly indexOf: number[] = [];
+  readonly values = new ByteSink();
+  size = 0;
+  private lookUps = 0;
+
+  get bytes(): Uint8Array {
+    return this.values.bytes;
+  }
+
+  noteLookUps(count: number): void {
+    this.lookUps += count;
+    const { size = 0, bytes = 0 } = this.texts ?? {};
+    const isHopeless = this.lookUps >= HOPELESS.values && size > HOPELESS.distinctShare * this.lookUps;
+    if (isHopeless || size > DICTIONARY.size || bytes > DICTIONARY.bytes) this.texts = undefined;
+  }
+}
 
 /**
  * Makes a Parquet column from text, a page at a time. While the column repeats, each distinct text is converted
@@ -19,44 +43,41 @@ const DICTIONARY = { size: 16_384, bytes: 2 * MB };
  */
 export class ColumnEncoder {
   private readonly pages: Buffer[] = [];
-  private texts: Dictionary | undefined = new Dictionary();
-  /** By the number of a text: the index of its value, or an outcome below zero. */
-  private readonly indexOf: number[] = [];
-  private readonly dictionary = new ByteSink();
-  private dictionarySize = 0;
   private readonly values = new ByteSink();
 
   constructor(
     private readonly type: StoredType,
     private readonly write: Write,
+    readonly dictionary = new ColumnDictionary(),
   ) {}
 
   /** Gives the spans that were refused. Their rows are NULL here, as are those with no span. */
   add(rows: number, text: DataView, spans: Spans): Spans {
+    const { dictionary } = this;
+    const { texts } = dictionary;
     const levels = new Int32Array(rows);
-    const indexes = new Int32Array(this.texts ? spans.length / 3 : 0);
+    const indexes = new Int32Array(texts ? spans.length / 3 : 0);
     const refused: number[] = [];
     this.values.length = 0;
-    const count = this.texts
-      ? this.addIndexes(this.texts, text, spans, levels, indexes, refused)
+    const count = texts
+      ? this.addIndexes(texts, text, spans, levels, indexes, refused)
       : this.addValues(text, spans, levels, refused);
-    const { texts } = this;
     this.pages.push(
       texts && count > 0
-        ? indexPage(levels, indexes.subarray(0, count), this.dictionarySize)
+        ? indexPage(levels, indexes.subarray(0, count), dictionary.size)
         : plainPage(levels, this.values.bytes),
     );
-    if (texts && (texts.size > DICTIONARY.size || texts.bytes > DICTIONARY.bytes)) this.texts = undefined;
+    dictionary.noteLookUps(spans.length / 3);
     return Int32Array.from(refused);
   }
 
   addNulls(rows: number): void {
-    if (rows > 0) this.pages.push(plainPage(new Int32Array(rows), new Uint8Array()));
+    if (rows > 0) this.pages.push(nullPage(rows));
   }
 
   finish(): ColumnChunk {
-    const { type, pages, dictionary, dictionarySize: size } = this;
-    return { type, pages, dictionary: size > 0 ? dictionaryPage(dictionary.bytes, size) : undefined };
+    const { type, pages, dictionary } = this;
+    return { type, pages, dictionary };
   }
 
   private addIndexes(
@@ -67,7 +88,7 @@ export class ColumnEncoder {
     indexes: Int32Array,
     refused: number[],
   ): number {
-    const { indexOf } = this;
+    const { indexOf } = this.dictionary;
     let count = 0;
     for (let at = 0; at < spans.length; at += 3) {
       const start = spans[at + 1] as number;
@@ -84,8 +105,8 @@ export class ColumnEncoder {
   }
 
   private addToDictionary(text: DataView, start: number, end: number): number {
-    const outcome = this.write(text, start, end, this.dictionary);
-    return outcome === WRITTEN ? this.dictionarySize++ : outcome;
+    const outcome = this.write(text, start, end, this.dictionary.values);
+    return outcome === WRITTEN ? this.dictionary.size++ : outcome;
   }
 
   private addValues(text: DataView, spans: Spans, levels: Int32Array, refused: number[]): number {

@@ -3,7 +3,7 @@ import type { Reading } from '../values/reading.ts';
 import { Shape } from '../values/shape.ts';
 import { respell, spell } from '../values/spell.ts';
 import type { ByteSink } from './byte-sink.ts';
-import { ColumnEncoder, NULL, type Outcome, REFUSED, WRITTEN } from './column-encoder.ts';
+import { type ColumnDictionary, ColumnEncoder, NULL, type Outcome, REFUSED, WRITTEN } from './column-encoder.ts';
 import { PLAIN_TEXT, type PlainType, plainTypeOf } from './plain-types.ts';
 
 /** Converts one field of a chunk's rows. What it cannot, it keeps as text, for DuckDB to convert or report. */
@@ -17,7 +17,10 @@ export class FieldEncoder {
   shape = 0;
   private rows = 0;
 
-  constructor(private readonly reading: Reading) {
+  constructor(
+    private readonly reading: Reading,
+    dictionary?: ColumnDictionary,
+  ) {
     const type = plainTypeOf(reading);
     this.isNested = type?.isNested ?? false;
     if (!type) return;
@@ -25,12 +28,16 @@ export class FieldEncoder {
     const longestNull = Math.max(-1, ...nulls.map((word) => Buffer.byteLength(word)));
     // Under a decimal comma, a point is no plain spelling.
     const takesPlain = decimal !== ',';
-    this.values = new ColumnEncoder(type.stored, (text, start, end, out) => {
-      if (end - start <= longestNull && nulls.includes(textAt(text, start, end))) return NULL;
-      if (isWatched && !(this.shape & Shape.TEXT)) this.shape |= spell(textAt(text, start, end)).shape;
-      if (takesPlain && type.write(text, start, end, out)) return WRITTEN;
-      return this.writeRespelled(textAt(text, start, end), type, out);
-    });
+    this.values = new ColumnEncoder(
+      type.stored,
+      (text, start, end, out) => {
+        if (end - start <= longestNull && nulls.includes(textAt(text, start, end))) return NULL;
+        if (isWatched && !(this.shape & Shape.TEXT)) this.shape |= spell(textAt(text, start, end)).shape;
+        if (takesPlain && type.write(text, start, end, out)) return WRITTEN;
+        return this.writeRespelled(textAt(text, start, end), type, out);
+      },
+      dictionary,
+    );
   }
 
   add(rows: number, text: DataView, spans: Spans): void {

@@ -27,7 +27,8 @@ export const STORED = {
 
 export interface ColumnChunk {
   readonly type: StoredType;
-  readonly dictionary?: Buffer;
+  /** Its values, end to end. */
+  readonly dictionary?: { readonly bytes: Uint8Array; readonly size: number };
   readonly pages: readonly Buffer[];
   readonly isSnappy?: boolean;
 }
@@ -38,13 +39,19 @@ export interface RowGroup {
   readonly columns: ReadonlyMap<string, ColumnChunk>;
 }
 
-export function dictionaryPage(values: Uint8Array, count: number): Buffer {
-  return page({ 1: DICTIONARY_PAGE, 7: { 1: count, 2: PLAIN } }, [values]);
+function dictionaryPages({ dictionary }: ColumnChunk): Buffer[] {
+  return dictionary?.size
+    ? [page({ 1: DICTIONARY_PAGE, 7: { 1: dictionary.size, 2: PLAIN } }, [dictionary.bytes])]
+    : [];
 }
 
 /** `levels` has a 1 for each row that is not NULL, and `values` are those rows'. */
 export function plainPage(levels: Int32Array, values: Uint8Array): Buffer {
   return dataPage(levels, PLAIN, [values]);
+}
+
+export function nullPage(rows: number): Buffer {
+  return plainPage(new Int32Array(rows), new Uint8Array());
 }
 
 export function indexPage(levels: Int32Array, indexes: Int32Array, dictionarySize: number): Buffer {
@@ -63,6 +70,25 @@ function page(header: Struct, body: readonly Uint8Array[]): Buffer {
   return Buffer.concat([thrift({ ...header, 2: size, 3: size }), ...body]);
 }
 
+/** Joins neighbours that share all their dictionaries, since each row group costs every reader some time. */
+function joined(groups: readonly RowGroup[]): RowGroup[] {
+  const runs: RowGroup[][] = [];
+  for (const group of groups) {
+    const last = runs.at(-1);
+    const isShared = ([name, { dictionary }]: [string, ColumnChunk]): boolean =>
+      dictionary === last?.[0]?.columns.get(name)?.dictionary;
+    if (last && [...group.columns].every(isShared)) last.push(group);
+    else runs.push([group]);
+  }
+  return runs.map((run) => {
+    const columns = [...(run[0] as RowGroup).columns].map(([name, chunk]): [string, ColumnChunk] => [
+      name,
+      { ...chunk, pages: run.flatMap(({ columns }) => columns.get(name)?.pages ?? []) },
+    ]);
+    return { rows: sum(run, ({ rows }) => rows), columns: new Map(columns) };
+  });
+}
+
 /** The row groups all have the same columns. */
 export function writeParquet(file: string, groups: readonly RowGroup[]): void {
   const body: Uint8Array[] = [MAGIC];
@@ -72,11 +98,12 @@ export function writeParquet(file: string, groups: readonly RowGroup[]): void {
     offset += BigInt(sum(pages, ({ length }) => length));
     return offset;
   };
-  const rowGroups = groups.map(({ rows, columns }): Struct => {
+  const rowGroups = joined(groups).map(({ rows, columns }): Struct => {
     const first = offset;
-    const chunks = [...columns].map(([name, { type, dictionary, pages, isSnappy }]): Struct => {
-      const [start, data, end] = [offset, append(dictionary ? [dictionary] : []), append(pages)];
-      const place = { 5: BigInt(rows), 6: end - start, 7: end - start, 9: data, 11: dictionary && start };
+    const chunks = [...columns].map(([name, chunk]): Struct => {
+      const { type, pages, isSnappy } = chunk;
+      const [start, data, end] = [offset, append(dictionaryPages(chunk)), append(pages)];
+      const place = { 5: BigInt(rows), 6: end - start, 7: end - start, 9: data, 11: data > start ? start : undefined };
       return {
         2: start,
         3: { 1: type[1], 2: [PLAIN, RLE, RLE_DICTIONARY], 3: [name], 4: isSnappy ? SNAPPY : UNCOMPRESSED, ...place },

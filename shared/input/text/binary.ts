@@ -27,7 +27,7 @@ export function isBinary(start: Buffer): boolean {
 
 function controlsOf(bytes: Buffer): number[] {
   const controls: number[] = [];
-  for (const byte of bytes) if (byte < 32) controls.push(byte);
+  for (let at = 0; at < bytes.length; at++) if ((bytes[at] as number) < 32) controls.push(bytes[at] as number);
   return controls;
 }
 

@@ -39,7 +39,7 @@ export async function loadText<L extends TextLayout>(
   };
 
   const newChunk = (): { encoder: ChunkEncoder; locator: RowLocator; bytes: number } => ({
-    encoder: new ChunkEncoder(conversion),
+    encoder: new ChunkEncoder(conversion, writer.takeDictionaries()),
     locator: new RowLocator(reader.parser, skipping !== undefined),
     bytes: 0,
   });

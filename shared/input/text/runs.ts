@@ -25,5 +25,5 @@ export async function* runsOf(records: AsyncIterable<readonly Buffer[]>): AsyncG
     if (held.length > 0) yield Buffer.concat(held);
     throw error;
   }
-  if (held.length > 0) yield Buffer.concat(held);
+  if (held.length > 0) yield held.length === 1 ? (held[0] as Buffer) : Buffer.concat(held);
 }

@@ -2,10 +2,11 @@ import { Shape, type Spelling } from './shape.ts';
 
 const PLAIN = /^(\d*)(?:([.,])(\d*))?([eE][+-]?\d+)?$/;
 const GROUPED = /^([1-9]\d{0,2}([,.'’ \u00a0\u202f])\d{3}(?:\2\d{3})*)(?:([.,])(\d+))?$/;
+const MAY_BE_DECORATED = /^[($-]|[$%-]$|[^ -~]/;
 const INT64 = 2n ** 63n;
 
 export function spellNumber(text: string): Spelling | undefined {
-  return signed(text) ?? decorated(text);
+  return signed(text) ?? (MAY_BE_DECORATED.test(text) ? decorated(text) : undefined);
 }
 
 /** A declared column takes `(5)` and `5-` for -5. It does not take `$5` or `5%`, which would lose their unit. */

@@ -10,6 +10,9 @@ const LONGEST = 400;
 /** The commonest spelling, tried first. */
 const SMALL_INTEGER = /^(0|-?[1-9]\d{0,14})$/;
 
+/** How every number, date and time starts. Most text does not, and is spared their patterns. */
+const MAY_BE_TYPED = /^([\d+\-.,($]|[^ -~]|inf|[a-z]{3,9}[ ,./-])/i;
+
 const constant = (shape: number, canonical?: string): Spelling => ({ shape, canonical: () => canonical });
 const BLANK = constant(0);
 const TEXT = constant(Shape.TEXT);
@@ -22,6 +25,7 @@ export function spell(value: string): Spelling {
   if (SMALL_INTEGER.test(text)) return constant(Shape.NUMBER, text);
   if (NULL_WORDS.includes(text)) return NULL_WORD;
   if (/^(true|false)$/i.test(text)) return constant(Shape.BOOLEAN, text.toLowerCase());
+  if (!MAY_BE_TYPED.test(text)) return TEXT;
   return spellNumber(text) ?? (/\d/.test(text) ? spellMoment(text) : undefined) ?? TEXT;
 }
 

@@ -26,7 +26,9 @@ export function findHeader(records: readonly CsvRecord[], width: number, hints: 
   if (hints.header === false) return { start: first, hasHeader: false };
   const candidates = records.slice(0, hints.skip_lines === undefined ? first + MOST_TITLES : first + 1);
   const known = new Set(hints.known);
-  const matches = candidates.map(({ cells }) => new Set(cells.map(foldLoosely).filter((name) => known.has(name))).size);
+  const matches = (known.size > 0 ? candidates : []).map(
+    ({ cells }) => new Set(cells.map(foldLoosely).filter((name) => known.has(name))).size,
+  );
   const most = Math.max(0, ...matches);
   const named = matches.indexOf(most);
   // A lone match further down is more likely a value than a header.
@@ -40,8 +42,8 @@ export function findHeader(records: readonly CsvRecord[], width: number, hints: 
 
 function judgeRow(records: readonly CsvRecord[], index: number): Omit<Heading, 'start'> {
   const cells = records[index]?.cells ?? [];
-  const overTyped = cells.filter((_, column) => isMostlyTyped(records, index, column));
-  if (overTyped.some((cell) => spell(cell).shape === Shape.TEXT)) return { hasHeader: true };
+  if (cells.some((cell, column) => spell(cell).shape === Shape.TEXT && isMostlyTyped(records, index, column)))
+    return { hasHeader: true };
   if (looksLikeData(records, index)) {
     const below = records.slice(index + 1, index + 21).map((record) => record.cells);
     if (!isNumbering(cells) || below.length === 0 || below.some(isNumbering)) return { hasHeader: false };
@@ -49,6 +51,7 @@ function judgeRow(records: readonly CsvRecord[], index: number): Omit<Heading, '
       row.some((cell, at) => isTyped(cells[at]) && /\d[.,]\d/.test(cell));
     return { hasHeader: below.every(hasFraction), isGuess: true };
   }
+  const overTyped = cells.filter((_, column) => isMostlyTyped(records, index, column));
   // A column of numbers would have a name, unless it is an index.
   const isNullOverTyped = overTyped.length > 0 && !overTyped.some(isTyped) && !isIndexed(cells);
   return isNullOverTyped ? { hasHeader: false } : { hasHeader: true, isGuess: true };

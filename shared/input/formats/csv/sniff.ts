@@ -1,4 +1,4 @@
-import { groupBy } from '../../../base/collections.ts';
+import { groupBy, memoized } from '../../../base/collections.ts';
 import type { Hints } from '../hints.ts';
 import { isEscapable } from './escapes.ts';
 import { findHeader, type Heading } from './find-header.ts';
@@ -21,9 +21,12 @@ export interface CsvGuess extends Heading {
 export function sniffCsv(text: string, hints: Hints, fileName: string): CsvGuess {
   const usual = /\.(tsv|tab)(\.|$)/i.test(fileName) ? '\t' : ',';
   const given = hints.delimiter ?? (hints.format === 'tsv' ? '\t' : undefined);
-  const guess = (dialect: Dialect): CsvGuess => tryDialect(text, dialect, hints);
+  const tried = new Map<string, CsvGuess>();
+  const guess = (dialect: Dialect): CsvGuess =>
+    memoized(tried, JSON.stringify(dialect), () => tryDialect(text, dialect, hints));
   const base = { quote: hints.quote ?? '"', escape: hints.escape === (hints.quote ?? '"') ? undefined : hints.escape };
-  const guesses = (given ? [given] : DELIMITERS).map((delimiter) => guess({ delimiter, ...base }));
+  const delimiters = given ? [given] : DELIMITERS.filter((mark) => mark === usual || text.includes(mark));
+  const guesses = delimiters.map((delimiter) => guess({ delimiter, ...base }));
   const top = guesses.reduce((best, next) => (next.score > best.score ? next : best));
   const { dialect, records, start } = top.score > 0 || given ? top : guess({ delimiter: usual, ...base });
 

@@ -29,7 +29,7 @@ export const jsonLines: Syntax = {
   correct(layout, reports, { format }) {
     const isDocument = reports.some(
       ({ failure, faults }) =>
-        failure?.message === tooLong().message || faults.some(({ reason }) => reason === STARTS_DOCUMENT),
+        (failure && failure.message === tooLong().message) || faults.some(({ reason }) => reason === STARTS_DOCUMENT),
     );
     const mayBeDocument = format !== 'jsonl' && layout.skipLines === 0;
     return isDocument && mayBeDocument ? { ...layout, format: 'json', document: { kind: 'json' } } : undefined;

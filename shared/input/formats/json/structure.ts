@@ -17,9 +17,9 @@ export class Member {
     readonly length: number,
     readonly value: Structure,
   ) {
-    this.words = Int32Array.from({ length: length < 4 ? 0 : Math.ceil(length / 4) }, (_, word) =>
-      text.getInt32(start + Math.min(4 * word, length - 4), true),
-    );
+    this.words = new Int32Array(length < 4 ? 0 : Math.ceil(length / 4));
+    for (let word = 0; word < this.words.length; word++)
+      this.words[word] = text.getInt32(start + Math.min(4 * word, length - 4), true);
   }
 
   /** False for a key of one letter, which is looked up in the slow way. */

@@ -73,10 +73,21 @@ function rowsOf({ bytes, separators }: Fields): number {
   return rows;
 }
 
-function spansOf({ bytes, separators }: Fields, width: number, place: number, dialect: Delimited): Spans {
+function spansOf(fields: Fields, width: number, place: number, dialect: Delimited): Spans {
+  const spans = new Int32Array((3 * (fields.separators.length - 1)) / width);
+  return spans.subarray(0, fillSpans(spans, fields, width, place, dialect));
+}
+
+/** Nothing follows its loop: V8 compiles the loop while it first runs, and would throw that code away at each exit. */
+function fillSpans(
+  spans: Spans,
+  { bytes, separators }: Fields,
+  width: number,
+  place: number,
+  dialect: Delimited,
+): number {
   const quote = dialect.quote ? dialect.quote.charCodeAt(0) : -1;
   const absent = Buffer.from(dialect.absent ?? '');
-  const spans = new Int32Array((3 * (separators.length - 1)) / width);
   const isLast = place === width - 1;
   let count = 0;
   for (let row = 0, at = place; at < separators.length - 1; row++, at += width) {
@@ -89,7 +100,7 @@ function spansOf({ bytes, separators }: Fields, width: number, place: number, di
     spans[count++] = start;
     spans[count++] = end;
   }
-  return spans.subarray(0, count);
+  return count;
 }
 
 /** Makes one quote of each pair, in place. Gives the new end. */
