@@ -1,3 +1,5 @@
+import { DEFAULT_SETTINGS, type Settings } from '../base/settings.ts';
+import { MB } from '../base/sizes.ts';
 import { stableRuns } from '../base/stable-runs.ts';
 import { originOf, rowsOf, type StagePart, weightOf } from './dataset.ts';
 import { SKETCH_SIZE } from './spans.ts';
@@ -10,6 +12,8 @@ const REACH = 2;
 const FEWEST_PARTS = 5;
 /** Up to this many rows, opening the parts costs more than reading them. */
 const FEW_ROWS = 4096;
+/** A task costs as much as opening about this many, so tiny parts wait for a level at which they are more. */
+const TINY_PARTS = 12;
 /** A merge is one more pass over its result, so a large result must be this many times smaller than its input. */
 const SHRINKING = { large: 4, small: 1.5 };
 const SMALL_ROWS = 50_000;
@@ -22,6 +26,7 @@ const SMALL_ROWS = 50_000;
 export async function mergeInTree(
   parts: readonly StagePart[],
   mergeAll: (nodes: readonly Node[]) => Promise<Node[]>,
+  { splitSize }: Settings = DEFAULT_SETTINGS,
 ): Promise<StagePart[]> {
   // The newest files stay out until they are compacted, so that an upload redoes no path at all.
   const settled = parts.slice(0, parts.findLastIndex((part) => !originOf(part).isLoose) + 1);
@@ -34,7 +39,7 @@ export async function mergeInTree(
     const parents = stableRuns(nodes, REACH, nameOf).map((children) => children.flat());
     // With no loose parts to come, every change redoes the root, and the next stage merges it anyway.
     if (parents.length === 1 && !keepsRoot) break;
-    const chosen = parents.filter(isWorthMerging);
+    const chosen = parents.filter((node) => isWorthMerging(node, Math.min(TINY_PARTS, splitSize / MB)));
     const merged = new Map((await mergeAll(chosen)).map((node, at) => [chosen[at], node]));
     nodes = parents.map((node) => merged.get(node) ?? node);
   }
@@ -46,11 +51,12 @@ export function mergeCount(parts: number): number {
   return parts < FEWEST_PARTS ? 0 : Math.floor(parts / (2 * REACH));
 }
 
-function isWorthMerging(parts: Node): boolean {
+function isWorthMerging(parts: Node, fewestTiny: number): boolean {
   const [rows, before] = [rowsOf({ parts }), weightOf({ parts })];
+  if (before <= FEW_ROWS) return parts.length >= fewestTiny;
   // The elements of lists are all kept.
   const after = before - rows + rows / partsForEachGroup(parts);
-  return before <= FEW_ROWS || before / after >= (after <= SMALL_ROWS ? SHRINKING.small : SHRINKING.large);
+  return before / after >= (after <= SMALL_ROWS ? SHRINKING.small : SHRINKING.large);
 }
 
 /** Below the end of the shortest full sketch, every part has told all its hashes, so those groups are a fair sample. */

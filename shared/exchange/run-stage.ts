@@ -69,8 +69,10 @@ export async function merged(
     const origin = originOf(parts[0] as StagePart);
     return (await shuffle(label, [input], context)).map((inputs) => ({ inputs, origin }));
   };
-  const parts = await mergeInTree(dataset.parts, async (nodes) =>
-    nodes.length > 0 ? runShares(label, await together(nodes.map(sharesOf)), taskOf, context) : [],
+  const parts = await mergeInTree(
+    dataset.parts,
+    async (nodes) => (nodes.length > 0 ? runShares(label, await together(nodes.map(sharesOf)), taskOf, context) : []),
+    context.settings,
   );
   return { ...dataset, parts };
 }

@@ -157,8 +157,8 @@ function spansOf(cells: readonly Cell[]): Span[] {
   const runs: Cell[][] = [];
   for (const cell of inOrder) {
     const last = runs.at(-1);
-    const isNear =
-      last?.[0]?.values && cell.values && distance(endsOf(last)[1], endsOf([cell])[0]) * GAP_SHARE <= whole;
+    const isAlike = last && Boolean(last[0]?.values) === Boolean(cell.values);
+    const isNear = isAlike && distance(endsOf(last.slice(-1))[1], endsOf([cell])[0]) * GAP_SHARE <= whole;
     if (isNear) last.push(cell);
     else runs.push([cell]);
   }

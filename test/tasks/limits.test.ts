@@ -39,7 +39,7 @@ describe('a task short of room', () => {
       return performTask(task, context);
     };
     const engine = testEngine({ perform: onFullDisk });
-    const full = { ...stage('SELECT 1::BIGINT AS n'), partition: { buckets: 2, by: '0' } };
+    const full = { ...stage('SELECT range AS n FROM range(20000)'), partition: { buckets: 2, by: 'n % 2' } };
     await expect(stageRunner(engine)(full)).rejects.toThrow(ADVICE);
     expect(readdirSync(engine.machine.scratchRoot)).toEqual([]);
   });
