@@ -3,15 +3,16 @@ import { DynamoDBClient, paginateScan } from '@aws-sdk/client-dynamodb';
 import { clientConfig } from '../../shared/aws/client-config.ts';
 import { MB } from '../../shared/base/sizes.ts';
 import { type Head, listHeads } from '../../shared/results/head.ts';
-import { parseItem } from '../../shared/results/item.ts';
+import { itemJson, parseItem } from '../../shared/results/item.ts';
+import { itemDigest } from '../../shared/results/item-digest.ts';
 import { indexesOf } from '../../shared/results/item-index.ts';
+import { columnsOfDoubles, differByRounding } from '../../shared/results/rounding.ts';
 import { type Database, withDatabase } from '../../shared/sql/database.ts';
 import { literal } from '../../shared/sql/quote.ts';
 import { streamRows } from '../../shared/sql/stream-rows.ts';
 import { ObjectMissing } from '../../shared/store/object-store.ts';
 import { download } from '../../shared/store/read.ts';
 import type { Stack } from '../stack.ts';
-import { itemDigest } from './item-digest.ts';
 
 export type Fault = 'changed' | 'missing' | 'stray';
 
@@ -41,7 +42,7 @@ export function compareItems(stack: Stack, names: readonly string[], scratch: st
 
   return withDatabase({ folder: scratch, memoryBytes: MEMORY_BYTES }, async (database) => {
     for (const table of ['wanted', 'held'])
-      await database.run(`CREATE TABLE ${table} (job VARCHAR, pk VARCHAR, sk VARCHAR, digest VARCHAR)`);
+      await database.run(`CREATE TABLE ${table} (job VARCHAR, pk VARCHAR, sk VARCHAR, digest VARCHAR, item VARCHAR)`);
     const before = await heads();
     const unindexed = new Set<string>();
     for (const head of before.values())
@@ -53,6 +54,7 @@ export function compareItems(stack: Stack, names: readonly string[], scratch: st
       SELECT job, pk, sk, CASE WHEN wanted.digest IS NULL THEN 'stray' WHEN held.digest IS NULL THEN 'missing' ELSE 'changed' END AS fault
       FROM wanted FULL JOIN held USING (job, pk, sk)
       WHERE wanted.digest IS DISTINCT FROM held.digest`);
+    for (const head of before.values()) await excuseRounding(database, head);
 
     const findings: Finding[] = [];
     for (const job of [...new Set([...before.keys(), ...held])].sort()) {
@@ -93,7 +95,7 @@ function addIndex(database: Database, job: string, file: string, items: number):
   return database.append('wanted', async (appender) => {
     for await (const rows of streamRows(database, query, items)) {
       for (const [pk, sk, item] of rows as [string, string, string][]) {
-        for (const value of [job, pk, sk, itemDigest(parseItem(item))]) appender.appendVarchar(value);
+        for (const value of [job, pk, sk, itemDigest(parseItem(item)), item]) appender.appendVarchar(value);
         appender.endRow();
       }
     }
@@ -114,12 +116,32 @@ async function addScan(database: Database, stack: Stack, isWanted: (job: string)
         const job = /^[^#/]{1,200}(?=#|$)/.exec(pk)?.[0] ?? NO_JOB;
         if (!isWanted(job)) continue;
         jobs.add(job);
-        for (const value of [job, pk, sk, itemDigest(item)]) appender.appendVarchar(value);
+        for (const value of [job, pk, sk, itemDigest(item), itemJson(item)]) appender.appendVarchar(value);
         appender.endRow();
       }
     }
   });
   return jobs;
+}
+
+/** An item that was taken over from the first release keeps the last digits of its floats until it changes. */
+async function excuseRounding(database: Database, { name, published }: Head): Promise<void> {
+  const doubles = columnsOfDoubles(published?.columns ?? []);
+  if (doubles.length === 0) return;
+  const [made] = await database.rows<{ Count: bigint }>(`
+    CREATE OR REPLACE TABLE changed AS SELECT faults.rowid::INTEGER AS fault, held.item AS held, wanted.item AS wanted
+    FROM faults JOIN held USING (job, pk, sk) JOIN wanted USING (job, pk, sk) WHERE job = ${literal(name)}`);
+  await database.run('CREATE OR REPLACE TABLE excused (fault INTEGER)');
+  await database.append('excused', async (appender) => {
+    for await (const rows of streamRows(database, 'FROM changed', Number(made?.Count))) {
+      for (const [fault, held, wanted] of rows as [number, string, string][]) {
+        if (!differByRounding(parseItem(held), parseItem(wanted), doubles)) continue;
+        appender.appendInteger(fault);
+        appender.endRow();
+      }
+    }
+  });
+  await database.run('DELETE FROM faults WHERE rowid IN (FROM excused)');
 }
 
 async function faultsOf(

@@ -2,9 +2,11 @@ import { join } from 'node:path';
 import { groupBy, sum } from '../base/collections.ts';
 import { MB } from '../base/sizes.ts';
 import { withInputs } from '../exchange/open-inputs.ts';
+import { parseItem } from '../results/item.ts';
 import type { ItemIndex } from '../results/item-index.ts';
 import { resultKeys } from '../results/publication.ts';
 import { readCells } from '../results/read-cells.ts';
+import { differByRounding } from '../results/rounding.ts';
 import type { Database } from '../sql/database.ts';
 import { literalList } from '../sql/quote.ts';
 import { ObjectMissing } from '../store/object-store.ts';
@@ -22,7 +24,7 @@ const BATCH_BYTES = 8 * MB;
 
 /** Indexes a new answer's items, and lists those that the table is not already sure to hold. */
 export async function compare(
-  { grant: { job, version }, before, fresh, suspects = [] }: CompareTask,
+  { grant: { job, version }, before, fresh, suspects = [], roundedIn = [] }: CompareTask,
   context: TaskContext,
 ): Promise<string[]> {
   const indexes = new LocalIndexes(job, context);
@@ -39,15 +41,16 @@ export async function compare(
     // An item is left alone only if every version that may have been written agrees with the new one.
     // The order spreads each writer's work over DynamoDB's partitions.
     const query = `
-      SELECT pk, sk, wanted.item
+      SELECT pk, sk, wanted.item, CASE WHEN isSure THEN held.item END AS held
       FROM ${await itemsOf(wanted)} AS wanted
       FULL JOIN (
-        SELECT pk, sk, count(*) AS versions, min(sha256(item)) AS least, max(sha256(item)) AS most
+        SELECT pk, sk, min(sha256(item)) AS hash, count(*) = ${before.length} AND hash = max(sha256(item)) AS isSure,
+          ${roundedIn.length > 0 ? 'any_value(item)' : 'NULL'} AS item
         FROM (${heldItems.join(' UNION ALL ')} ${suspected}) GROUP BY ALL
       ) AS held USING (pk, sk)
-      WHERE (versions = ${before.length} AND least = most AND least = sha256(wanted.item)) IS NOT TRUE
+      WHERE (isSure AND hash = sha256(wanted.item)) IS NOT TRUE
       ORDER BY hash(pk, sk)`;
-    const changes = await saveChanges(database, query, context);
+    const changes = await saveChanges(database, query, roundedIn, context);
 
     // While items change, the first release's client needs one index of all the published ones, or else must wait.
     const [published = []] = held;
@@ -87,7 +90,12 @@ async function fetchSuspects(keys: readonly string[], { stores, scratch }: TaskC
     : '';
 }
 
-async function saveChanges(database: Database, query: string, { stores, outputKey }: TaskContext): Promise<string[]> {
+async function saveChanges(
+  database: Database,
+  query: string,
+  roundedIn: readonly string[],
+  { stores, outputKey }: TaskContext,
+): Promise<string[]> {
   const keys: string[] = [];
   let batch: Change[] = [];
   let bytes = 0;
@@ -100,7 +108,8 @@ async function saveChanges(database: Database, query: string, { stores, outputKe
   };
   const [made] = await database.rows<{ Count: bigint }>(`CREATE TABLE changes AS ${query}`);
   for await (const rows of readCells(database, 'FROM changes', Number(made?.Count))) {
-    for (const [pk, sk, item] of rows as [string, string, string | null][]) {
+    for (const [pk, sk, item, held] of rows as [string, string, string | null, string | null][]) {
+      if (item && held && differByRounding(parseItem(held), parseItem(item), roundedIn)) continue;
       batch.push({ pk, sk, item });
       bytes += pk.length + sk.length + (item?.length ?? 0);
       if (batch.length >= BATCH_CHANGES || bytes >= BATCH_BYTES) await save();

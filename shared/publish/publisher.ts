@@ -6,6 +6,7 @@ import { type Answer, type Outcome, toFailure } from '../engine/outcome.ts';
 import { rowsOf } from '../exchange/dataset.ts';
 import { changeHead, type Head } from '../results/head.ts';
 import { type Publication, resultKeys } from '../results/publication.ts';
+import { columnsOfDoubles } from '../results/rounding.ts';
 import { labelled } from '../tasks/labelled.ts';
 import type { RunContext } from '../tasks/task.ts';
 import { cutSlices, type Draft, type ExportedDraft } from './draft.ts';
@@ -117,6 +118,7 @@ export class Publisher {
       skippedRows: skipped.rows,
       identity,
       isSliced,
+      hasExactSums: true,
     };
     if (job.sink === 'dynamodb' && publication.rows > maxItems) {
       throw new JobFailure(
@@ -218,7 +220,9 @@ export class Publisher {
 
   private compareTask(grant: Grant): CompareTask {
     const before = [...new Set([itemsOf(this.head.published), ...this.head.pending, ...this.begun])];
-    return { kind: 'compare', role: 'sink', grant, before, suspects: this.head.repair?.suspects };
+    const { published, repair } = this.head;
+    const roundedIn = published && !published.hasExactSums ? columnsOfDoubles(published.columns) : undefined;
+    return { kind: 'compare', role: 'sink', grant, before, suspects: repair?.suspects, roundedIn };
   }
 
   private async compare(grant: Grant, draft?: ExportedDraft): Promise<string[]> {

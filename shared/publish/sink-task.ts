@@ -31,6 +31,8 @@ export interface CompareTask extends Task<string[]> {
   readonly before: readonly string[];
   /** Parquet lists, in the work store, of the keys of items that the table was seen to have wrong. */
   readonly suspects?: readonly string[];
+  /** Attributes whose last digits the published version got by chance. No item is written for those alone. */
+  readonly roundedIn?: readonly string[];
   /** The version to publish, unless it was indexed by an earlier run. */
   readonly fresh?: ExportedDraft;
 }

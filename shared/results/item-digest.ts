@@ -1,7 +1,7 @@
 import type { AttributeValue } from '@aws-sdk/client-dynamodb';
-import { digest } from '../../shared/base/digest.ts';
-import { scientific } from '../../shared/results/cell.ts';
-import type { Item } from '../../shared/results/item.ts';
+import { digest } from '../base/digest.ts';
+import { scientific } from './cell.ts';
+import type { Item } from './item.ts';
 
 /** Equal for items that DynamoDB holds to be equal. It keeps neither the order of names nor a number's spelling. */
 export function itemDigest(item: Item): string {

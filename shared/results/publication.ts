@@ -18,6 +18,8 @@ export interface Publication {
   readonly identity?: string;
   /** Set for a large answer, whose slices lie outside its folder, where later versions can share them. */
   readonly isSliced?: true;
+  /** Absent from the first release's answers, whose sums of floats depend on the order of the rows. */
+  readonly hasExactSums?: true;
 }
 
 /** What `JOB/latest.json` holds. Its keys are in the results bucket. */

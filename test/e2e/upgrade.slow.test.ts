@@ -18,6 +18,10 @@ const JOBS = {
     SELECT shop, DATE '2024-01-01' + amount % 3 AS day, avg(amount) AS mean, sum(amount * 0.01) AS pounds,
       list(id ORDER BY id)[:2] AS ids, {'most': max(amount), 'note': NULL} AS extremes
     FROM sales GROUP BY ALL ORDER BY ALL`,
+  // The first release adds these up with other last digits.
+  'floats.sql': `-- key: shop
+    SELECT shop, sum(amount / 7) AS total, {'mean': avg(amount / 3), 'spread': stddev(amount / 7)} AS more
+    FROM sales GROUP BY ALL`,
   // Large enough to be published in slices.
   'ids.sql': 'SELECT i, count(id) AS sales FROM range(5100) t(i) LEFT JOIN sales ON id = i GROUP BY i ORDER BY i',
 };
@@ -65,12 +69,17 @@ describe.skipIf(onLocalStack).each(RELEASES)('a stack with answers, deployed fro
     expect(requests).toContain('TransactWriteItems');
     expect(requests).not.toContain('BatchWriteItem');
     expect(await stack.items()).toEqual(before);
+    expect((await stack.pintail('verify')).status).toBe(0);
   });
 
   it("then follows its bucket, and answers that release's command", async () => {
+    const before = await stack.items('floats');
     await sales.remove('0.csv');
     await vi.waitFor(sales.expectPublished, { timeout: 200_000, interval: 500 });
     await releasedCommand('wait');
+    const [untouched, , all] = await stack.items('floats');
+    expect(before).toContainEqual(untouched);
+    expect(all.total).toBeCloseTo(sales.totals().find(({ shop }) => shop === 'all').total / 7);
     expect(JSON.parse((await releasedCommand('query', 'totals', '--format', 'json')).stdout)).toEqual(sales.totals());
     const ids = await releasedCommand('query', 'ids', '--from', '5100', '--format', 'json');
     expect(JSON.parse(ids.stdout)).toEqual([{ i: 5099, sales: 0 }]);
