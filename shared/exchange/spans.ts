@@ -18,6 +18,7 @@ const CELLS = 32;
 const FEW_ROWS = 128;
 /** A gap parts two spans if it is more than one in this many of the whole. Late rows then do not widen a span. */
 const GAP_SHARE = 4n;
+const DAY_SECONDS = 86_400;
 const STRAY_SHARE = 0.2;
 /** Sort keys are cut to this. A cut value is on the same side of a cut bound as the whole one. */
 const HEX_DIGITS = 128;
@@ -144,7 +145,9 @@ function cellSql(key: Key, { a, b, values, rows, width, distinct = 0n }: Extent)
   const isNull = `${key.sql} IS NULL`;
   if (a === b || distinct > CELLS || width === null) return values > 0 && values < rows ? isNull : undefined;
   const position = positionSql(key);
-  return position ? `${isNull}, floor(${position} / ${((width ?? 0) / CELLS || 1).toExponential()})` : key.sql;
+  const cell = (width ?? 0) / CELLS || 1;
+  const areFew = !position || (key.type === 'DATE' && cell <= DAY_SECONDS);
+  return areFew ? key.sql : `${isNull}, floor(${position} / ${cell.toExponential()})`;
 }
 
 function spansOf(cells: readonly Cell[]): Span[] {
