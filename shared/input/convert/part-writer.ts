@@ -5,7 +5,7 @@ import type { Database } from '../../sql/database.ts';
 import { literal, literalList } from '../../sql/quote.ts';
 import { PARQUET_OPTIONS } from '../../sql/storage-type.ts';
 import type { TaskContext } from '../../tasks/task.ts';
-import type { Encoded } from '../encode/chunk-encoder.ts';
+import type { Dictionaries, Encoded } from '../encode/chunk-encoder.ts';
 import { type RowGroup, writeParquet } from '../encode/parquet-file.ts';
 
 /** A Parquet object in the work store, whose columns are `c0`, `c1` and so on. */
@@ -24,7 +24,7 @@ export class PartWriter {
   piece = 0;
   private held: { content: string | RowGroup; piece: number; rows: number; bytesIn: number }[] = [];
   private files = 0;
-  private dictionaries: Encoded['dictionaries'];
+  private dictionaries?: Dictionaries;
 
   constructor(
     private readonly database: Database,
@@ -43,7 +43,7 @@ export class PartWriter {
   }
 
   /** Those of the last chunk, if it is still held. They are given once, since a chunk that fails may spoil them. */
-  takeDictionaries(): Encoded['dictionaries'] {
+  takeDictionaries(): Dictionaries | undefined {
     const { dictionaries } = this;
     this.dictionaries = undefined;
     return dictionaries;

@@ -1,4 +1,5 @@
 import { rm } from 'node:fs/promises';
+import { memoized } from '../../base/collections.ts';
 import { literal } from '../../sql/quote.ts';
 import type { BoundColumn } from '../convert/bind-recipes.ts';
 import type { Conversion } from '../convert/conversion.ts';
@@ -7,14 +8,25 @@ import type { Field, Rows } from '../convert/recipe.ts';
 import { addShape } from '../convert/report.ts';
 import { type Cells, constantCells } from '../text/cells.ts';
 import { adoptColumns, canBeAdopted } from './adopt-columns.ts';
-import type { ColumnDictionary, ColumnEncoder } from './column-encoder.ts';
+import type { ColumnDictionary } from './column-encoder.ts';
 import { FieldEncoder } from './field-encoder.ts';
-import { type ColumnChunk, nullPage, type RowGroup, STORED, type StoredType, writeParquet } from './parquet-file.ts';
+import { nullPage } from './pages.ts';
+import {
+  type ColumnChunk,
+  type RowGroup,
+  STORED,
+  type StoredColumn,
+  type StoredType,
+  writeParquet,
+} from './parquet-file.ts';
 import { plainTypeOf } from './plain-types.ts';
+
+/** By field, and by path within it. */
+export type Dictionaries = Map<Field, Map<string, ColumnDictionary>>;
 
 export interface Encoded extends RowGroup {
   /** For the next chunk to go on with, so that the small files of a batch make one row group. */
-  readonly dictionaries?: ReadonlyMap<Field, ColumnDictionary | undefined>;
+  readonly dictionaries?: Dictionaries;
 }
 
 /** Turns the cells of a chunk of text into a part. DuckDB is called on only for expressions and unusual values. */
@@ -24,10 +36,16 @@ export class ChunkEncoder {
 
   constructor(
     private readonly conversion: Conversion,
-    dictionaries?: Encoded['dictionaries'],
+    private readonly dictionaries: Dictionaries = new Map(),
   ) {
     this.encoders = new Map(
-      conversion.bound.fields.map((field) => [field, new FieldEncoder(field.reading, dictionaries?.get(field))]),
+      conversion.bound.fields.map((field) => [
+        field,
+        new FieldEncoder(
+          field.reading,
+          memoized(dictionaries, field, () => new Map()),
+        ),
+      ]),
     );
   }
 
@@ -36,7 +54,7 @@ export class ChunkEncoder {
     if (rows === 0) return;
     for (const [field, encoder] of this.encoders) {
       const source = field.isFolder ? constantCells(this.conversion.partition[field.name], rows) : cells;
-      encoder.add(rows, source.text, source.spansOf(field));
+      encoder.add(source, field);
     }
     this.rows += rows;
   }
@@ -48,7 +66,10 @@ export class ChunkEncoder {
     for (const [{ name }, { shape }] of encoders) addShape(conversion.report, name, shape);
     const finished = conversion.bound.columns.map((column) => this.finished(column));
     if (finished.every((column) => column !== undefined))
-      return { ...this.rowGroup(finished.map((column, at) => [`c${at}`, column])), dictionaries: this.dictionaries };
+      return {
+        ...this.rowGroup(finished.map((column, at) => [`c${at}`, column])),
+        dictionaries: this.isPlain ? this.dictionaries : undefined,
+      };
 
     const { columns } = conversion.bound;
     const rest = columns.filter((_, at) => !finished[at]);
@@ -58,7 +79,7 @@ export class ChunkEncoder {
 
     await this.convert(rest, file, locate, 2 * rows + 4096);
     const adopted = await adoptColumns(file, rest);
-    const all = finished.map((column, at): [string, ColumnChunk] => [
+    const all = finished.map((column, at): [string, StoredColumn] => [
       `c${at}`,
       column ?? (adopted.shift() as ColumnChunk),
     ]);
@@ -66,11 +87,9 @@ export class ChunkEncoder {
     return rows;
   }
 
-  /** None if any value was worth reporting: found in a dictionary, it would be left out of the next file's report. */
-  private get dictionaries(): Encoded['dictionaries'] {
-    const encoders = [...this.encoders];
-    if (encoders.some(([, { shape, leftovers }]) => shape || leftovers)) return undefined;
-    return new Map(encoders.map(([field, { values }]) => [field, values?.dictionary]));
+  /** Whether no value was worth reporting. Found in a dictionary, it would be left out of the next file's report. */
+  private get isPlain(): boolean {
+    return [...this.encoders.values()].every(({ shape, leftovers }) => !shape && !leftovers);
   }
 
   /** Has DuckDB make these columns, from a Parquet file of the fields that they read. */
@@ -82,14 +101,17 @@ export class ChunkEncoder {
   ): Promise<number> {
     const { conversion, encoders } = this;
     const { fields } = conversion.bound;
-    const staged: [string, ColumnChunk][] = [];
-    const stage = (encoder: ColumnEncoder | undefined): string | undefined =>
-      encoder && staged[staged.push([`staged${staged.length}`, encoder.finish()]) - 1]?.[0];
+    const staged: [string, StoredColumn][] = [];
+    const stage = (column: StoredColumn): string =>
+      staged[staged.push([`staged${staged.length}`, column]) - 1]?.[0] as string;
     const read = new Set(columns.flatMap(({ reads }) => reads.map((at) => fields[at])));
     const names = new Map(
       [...encoders]
         .filter(([field]) => read.has(field))
-        .map(([field, own]) => [field, [stage(own.values), stage(own.leftovers)]]),
+        .map(([field, own]) => [
+          field,
+          { values: own.finish().map(stage), leftovers: own.leftovers && stage(own.leftovers.finish()) },
+        ]),
     );
     const staging = `${file}-staged`;
     writeParquet(staging, [this.rowGroup(staged)]);
@@ -97,26 +119,27 @@ export class ChunkEncoder {
       from: `read_parquet(${literal(staging)}, hive_partitioning = false)`,
       count: this.rows,
       converted(field) {
-        const [name] = names.get(field) ?? [];
-        return name && encoders.get(field)?.isNested ? `TRY_CAST(${name} AS ${field.reading.type})` : name;
+        const { values = [] } = names.get(field) ?? {};
+        if (values.length === 0 || !encoders.get(field)?.isNested) return values[0];
+        return `coalesce(${values.map((name) => `TRY_CAST(${name} AS ${field.reading.type})`)})`;
       },
-      field: (field) => names.get(field as Field)?.[1] ?? 'NULL::VARCHAR',
+      field: (field) => names.get(field as Field)?.leftovers ?? 'NULL::VARCHAR',
       locate,
     };
     return convert(rows, file, conversion, { columns, groupRows }).finally(() => rm(staging));
   }
 
   /** Undefined for a column that DuckDB still has to make. */
-  private finished({ type, reads: [read], expression }: BoundColumn): ColumnChunk | undefined {
+  private finished({ type, reads: [read], expression }: BoundColumn): StoredColumn | undefined {
     if (expression) return undefined;
     const encoder = this.encoders.get(this.conversion.bound.fields[read ?? -1] as Field);
-    if (encoder) return encoder.leftovers || encoder.isNested ? undefined : encoder.values?.finish();
+    if (encoder) return encoder.isFinished ? encoder.finish()[0] : undefined;
     const plain = plainTypeOf({ type, isFirm: true });
     return plain && this.nulls(plain.stored);
   }
 
   /** Parquet has no file without columns. */
-  private rowGroup(columns: readonly [string, ColumnChunk][]): RowGroup {
+  private rowGroup(columns: readonly [string, StoredColumn][]): RowGroup {
     return {
       rows: this.rows,
       columns: new Map(columns.length > 0 ? columns : [['present', this.nulls(STORED.int32)]]),

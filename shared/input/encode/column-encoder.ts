@@ -1,8 +1,10 @@
+import { sum } from '../../base/collections.ts';
 import { MB } from '../../base/sizes.ts';
 import type { Spans } from '../text/cells.ts';
 import { ByteSink } from './byte-sink.ts';
 import { Dictionary } from './dictionary.ts';
-import { type ColumnChunk, indexPage, nullPage, plainPage, type StoredType } from './parquet-file.ts';
+import { indexPage, type Levels, nullPage, plainPage } from './pages.ts';
+import type { ColumnChunk, StoredType } from './parquet-file.ts';
 
 /** Writes the value of some text, or says why it wrote none. */
 export type Write = (text: DataView, start: number, end: number, out: ByteSink) => Outcome;
@@ -44,6 +46,8 @@ export class ColumnDictionary {
 export class ColumnEncoder {
   private readonly pages: Buffer[] = [];
   private readonly values = new ByteSink();
+  /** How many entries the levels of each page have. */
+  private readonly entries: number[] = [];
 
   constructor(
     private readonly type: StoredType,
@@ -51,40 +55,53 @@ export class ColumnEncoder {
     readonly dictionary = new ColumnDictionary(),
   ) {}
 
-  /** Gives the spans that were refused. Their rows are NULL here, as are those with no span. */
-  add(rows: number, text: DataView, spans: Spans): Spans {
+  /**
+   * Gives the spans that were refused. Their rows are NULL here, as are those with no span.
+   * Inside a nested column, a row is an entry of its parent's levels.
+   */
+  add(rows: number, text: DataView, spans: Spans, parent?: Levels): Spans {
     const { dictionary } = this;
     const { texts } = dictionary;
-    const levels = new Int32Array(rows);
+    const definitions = parent?.definitions.slice() ?? new Int32Array(rows);
+    const levels = { ...parent, definitions, steps: (parent?.steps ?? 0) + 1 };
     const indexes = new Int32Array(texts ? spans.length / 3 : 0);
     const refused: number[] = [];
     this.values.length = 0;
     const count = texts
-      ? this.addIndexes(texts, text, spans, levels, indexes, refused)
-      : this.addValues(text, spans, levels, refused);
+      ? this.addIndexes(texts, text, spans, definitions, indexes, refused)
+      : this.addValues(text, spans, definitions, refused);
     this.pages.push(
       texts && count > 0
         ? indexPage(levels, indexes.subarray(0, count), dictionary.size)
         : plainPage(levels, this.values.bytes),
     );
+    this.entries.push(rows);
     dictionary.noteLookUps(spans.length / 3);
     return Int32Array.from(refused);
   }
 
   addNulls(rows: number): void {
-    if (rows > 0) this.pages.push(nullPage(rows));
+    if (rows === 0) return;
+    this.pages.push(nullPage(rows));
+    this.entries.push(rows);
+  }
+
+  /** Undoes all but the first so many additions. */
+  keep(count: number): void {
+    this.pages.splice(count);
+    this.entries.splice(count);
   }
 
   finish(): ColumnChunk {
-    const { type, pages, dictionary } = this;
-    return { type, pages, dictionary };
+    const { type, pages, dictionary, entries } = this;
+    return { type, pages, dictionary, entries: sum(entries, (count) => count) };
   }
 
   private addIndexes(
     texts: Dictionary,
     text: DataView,
     spans: Spans,
-    levels: Int32Array,
+    definitions: Int32Array,
     indexes: Int32Array,
     refused: number[],
   ): number {
@@ -97,7 +114,7 @@ export class ColumnEncoder {
       if (number === indexOf.length) indexOf.push(this.addToDictionary(text, start, end));
       const index = indexOf[number] as number;
       if (index >= 0) {
-        levels[spans[at] as number] = 1;
+        (definitions[spans[at] as number] as number)++;
         indexes[count++] = index;
       } else if (index === REFUSED) refused.push(spans[at] as number, start, end);
     }
@@ -109,7 +126,7 @@ export class ColumnEncoder {
     return outcome === WRITTEN ? this.dictionary.size++ : outcome;
   }
 
-  private addValues(text: DataView, spans: Spans, levels: Int32Array, refused: number[]): number {
+  private addValues(text: DataView, spans: Spans, definitions: Int32Array, refused: number[]): number {
     const { write, values } = this;
     let count = 0;
     for (let at = 0; at < spans.length; at += 3) {
@@ -117,7 +134,7 @@ export class ColumnEncoder {
       const end = spans[at + 2] as number;
       const outcome = write(text, start, end, values);
       if (outcome === WRITTEN) {
-        levels[spans[at] as number] = 1;
+        (definitions[spans[at] as number] as number)++;
         count++;
       } else if (outcome === REFUSED) refused.push(spans[at] as number, start, end);
     }

@@ -1,14 +1,13 @@
 // The numbers here are the field ids and enums of the format's parquet.thrift.
 import { closeSync, openSync, writevSync } from 'node:fs';
 import { sum } from '../../base/collections.ts';
-import { packBits } from './pack-bits.ts';
+import { dictionaryPage, ENCODINGS, lengthOf } from './pages.ts';
 import { type Struct, thrift } from './thrift.ts';
 
 const MAGIC = Buffer.from('PAR1');
-const [PLAIN, RLE, RLE_DICTIONARY] = [0, 3, 8];
-const [DATA_PAGE, DICTIONARY_PAGE] = [0, 2];
 const [UNCOMPRESSED, SNAPPY] = [0, 1];
-const OPTIONAL = 1;
+const [OPTIONAL, REPEATED] = [1, 2];
+const LIST = 3;
 
 /** The fields of a `SchemaElement` that give its type. */
 export type StoredType = Struct & { readonly 1: number };
@@ -31,62 +30,56 @@ export interface ColumnChunk {
   readonly dictionary?: { readonly bytes: Uint8Array; readonly size: number };
   readonly pages: readonly Buffer[];
   readonly isSnappy?: boolean;
+  /** How many entries its levels have, if not one for each row. */
+  readonly entries?: number;
 }
 
-/** Flat columns, by name. */
+export type StoredColumn = ColumnChunk | { readonly fields: Columns } | { readonly element: StoredColumn };
+type Columns = ReadonlyMap<string, StoredColumn>;
+
 export interface RowGroup {
   readonly rows: number;
-  readonly columns: ReadonlyMap<string, ColumnChunk>;
+  readonly columns: Columns;
 }
 
-function dictionaryPages({ dictionary }: ColumnChunk): Buffer[] {
-  return dictionary?.size
-    ? [page({ 1: DICTIONARY_PAGE, 7: { 1: dictionary.size, 2: PLAIN } }, [dictionary.bytes])]
-    : [];
+interface Leaf extends ColumnChunk {
+  readonly path: readonly string[];
+  readonly pages: Buffer[];
+  entries: number;
 }
 
-/** `levels` has a 1 for each row that is not NULL, and `values` are those rows'. */
-export function plainPage(levels: Int32Array, values: Uint8Array): Buffer {
-  return dataPage(levels, PLAIN, [values]);
+function leavesOf(column: StoredColumn, rows: number, path: readonly string[] = []): Leaf[] {
+  if ('element' in column) return leavesOf(column.element, rows, [...path, 'list', 'element']);
+  if (!('fields' in column)) return [{ ...column, path, pages: [...column.pages], entries: column.entries ?? rows }];
+  return [...column.fields].flatMap(([name, field]) => leavesOf(field, rows, [...path, name]));
 }
 
-export function nullPage(rows: number): Buffer {
-  return plainPage(new Int32Array(rows), new Uint8Array());
-}
-
-export function indexPage(levels: Int32Array, indexes: Int32Array, dictionarySize: number): Buffer {
-  const bits = 32 - Math.clz32(Math.max(1, dictionarySize - 1));
-  return dataPage(levels, RLE_DICTIONARY, [Uint8Array.of(bits), packBits(indexes, bits)]);
-}
-
-function dataPage(levels: Int32Array, encoding: number, values: readonly Uint8Array[]): Buffer {
-  const packed = packBits(levels, 1);
-  const header = { 1: DATA_PAGE, 5: { 1: levels.length, 2: encoding, 3: RLE, 4: RLE } };
-  return page(header, [lengthOf(packed), packed, ...values]);
-}
-
-function page(header: Struct, body: readonly Uint8Array[]): Buffer {
-  const size = sum(body, ({ length }) => length);
-  return Buffer.concat([thrift({ ...header, 2: size, 3: size }), ...body]);
+function schemaOf(name: string, column: StoredColumn): Struct[] {
+  const own = { 3: OPTIONAL, 4: name };
+  if ('element' in column)
+    return [{ ...own, 5: 1, 6: LIST }, { 3: REPEATED, 4: 'list', 5: 1 }, ...schemaOf('element', column.element)];
+  if (!('fields' in column)) return [{ ...column.type, ...own }];
+  return [{ ...own, 5: column.fields.size }, ...[...column.fields].flatMap((field) => schemaOf(...field))];
 }
 
 /** Joins neighbours that share all their dictionaries, since each row group costs every reader some time. */
-function joined(groups: readonly RowGroup[]): RowGroup[] {
-  const runs: RowGroup[][] = [];
-  for (const group of groups) {
+function joined(groups: readonly RowGroup[]): { rows: number; leaves: Leaf[] }[] {
+  const runs: ReturnType<typeof joined> = [];
+  for (const { rows, columns } of groups) {
+    const leaves = leavesOf({ fields: columns }, rows);
     const last = runs.at(-1);
-    const isShared = ([name, { dictionary }]: [string, ColumnChunk]): boolean =>
-      dictionary === last?.[0]?.columns.get(name)?.dictionary;
-    if (last && [...group.columns].every(isShared)) last.push(group);
-    else runs.push([group]);
+    if (!last?.leaves.every(({ dictionary }, at) => dictionary === leaves[at]?.dictionary)) {
+      runs.push({ rows, leaves });
+      continue;
+    }
+    last.rows += rows;
+    for (const [at, { pages, entries }] of leaves.entries()) {
+      const leaf = last.leaves[at] as Leaf;
+      leaf.pages.push(...pages);
+      leaf.entries += entries;
+    }
   }
-  return runs.map((run) => {
-    const columns = [...(run[0] as RowGroup).columns].map(([name, chunk]): [string, ColumnChunk] => [
-      name,
-      { ...chunk, pages: run.flatMap(({ columns }) => columns.get(name)?.pages ?? []) },
-    ]);
-    return { rows: sum(run, ({ rows }) => rows), columns: new Map(columns) };
-  });
+  return runs;
 }
 
 /** The row groups all have the same columns. */
@@ -98,24 +91,33 @@ export function writeParquet(file: string, groups: readonly RowGroup[]): void {
     offset += BigInt(sum(pages, ({ length }) => length));
     return offset;
   };
-  const rowGroups = joined(groups).map(({ rows, columns }): Struct => {
+  const rowGroups = joined(groups).map(({ rows, leaves }): Struct => {
     const first = offset;
-    const chunks = [...columns].map(([name, chunk]): Struct => {
-      const { type, pages, isSnappy } = chunk;
-      const [start, data, end] = [offset, append(dictionaryPages(chunk)), append(pages)];
-      const place = { 5: BigInt(rows), 6: end - start, 7: end - start, 9: data, 11: data > start ? start : undefined };
+    const chunks = leaves.map(({ type, dictionary, pages, isSnappy, path, entries }): Struct => {
+      const [start, data, end] = [
+        offset,
+        append(dictionary?.size ? [dictionaryPage(dictionary.bytes, dictionary.size)] : []),
+        append(pages),
+      ];
+      const place = {
+        5: BigInt(entries),
+        6: end - start,
+        7: end - start,
+        9: data,
+        11: data > start ? start : undefined,
+      };
       return {
         2: start,
-        3: { 1: type[1], 2: [PLAIN, RLE, RLE_DICTIONARY], 3: [name], 4: isSnappy ? SNAPPY : UNCOMPRESSED, ...place },
+        3: { 1: type[1], 2: ENCODINGS, 3: path, 4: isSnappy ? SNAPPY : UNCOMPRESSED, ...place },
       };
     });
     return { 1: chunks, 2: offset - first, 3: BigInt(rows) };
   });
-  const schema = [...(groups[0]?.columns ?? [])].map(([name, { type }]) => ({ ...type, 3: OPTIONAL, 4: name }));
+  const [root, ...schema] = schemaOf('schema', { fields: groups[0]?.columns ?? new Map() });
   const rows = BigInt(sum(groups, (group) => group.rows));
   const footer = thrift({
     1: 1,
-    2: [{ 4: 'schema', 5: schema.length }, ...schema],
+    2: [{ ...root, 3: undefined }, ...schema],
     3: rows,
     4: rowGroups,
     6: 'Pintail',
@@ -128,8 +130,4 @@ export function writeParquet(file: string, groups: readonly RowGroup[]): void {
   } finally {
     closeSync(descriptor);
   }
-}
-
-function lengthOf(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(Uint32Array.of(bytes.length).buffer);
 }

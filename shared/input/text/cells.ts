@@ -10,7 +10,19 @@ export interface Cells {
   /** UTF-8, with quotes and escapes undone, and then `PADDING` bytes more. */
   readonly text: DataView;
   spansOf(column: SourceColumn): Spans;
+  /** For JSON whose nested values were found too. */
+  treeOf?(column: SourceColumn): SpanTree;
 }
+
+/** A column's spans, and within them those of each path. An inner span is any JSON as written, null included. */
+export interface SpanTree {
+  /** In place of its row, an inner span has the place of its parent's span among those. */
+  readonly spans: Spans;
+  readonly members?: ReadonlyMap<string, SpanTree>;
+  readonly elements?: SpanTree;
+}
+
+export const NO_SPANS: SpanTree = { spans: new Int32Array() };
 
 /** Lets text be read four bytes at a time. */
 export const PADDING = 4;

@@ -1,6 +1,6 @@
 import { shapeOfPlainMoment } from '../../encode/plain-moments.ts';
 import { LIMITS } from '../../limits.ts';
-import { PADDING, textAt, viewOf } from '../../text/cells.ts';
+import { NO_SPANS, PADDING, textAt, viewOf } from '../../text/cells.ts';
 import { CR, LF } from '../../text/lines.ts';
 import { Keys } from '../../text/row.ts';
 import type { Scanned, Scanner, Wanted } from '../../text/scanner.ts';
@@ -62,15 +62,15 @@ class Scan {
       if (text.getUint8(at) === CR) at++;
       if (text.getUint8(at) !== LF) throw NOT_PLAIN;
     }
+    const columnNamed = (name: string): Structure | undefined =>
+      keys.has(name) ? columns[keys.placeOf(name)] : undefined;
     return {
       rows: this.rows,
       lines,
       text,
       keys: { names: keys.names, evidence: columns.map((column) => column.columnEvidence) },
-      spansOf({ name }) {
-        const column = keys.has(name) ? columns[keys.placeOf(name)] : undefined;
-        return column?.spans?.subarray(0, column.spanCount) ?? new Int32Array();
-      },
+      spansOf: ({ name }) => columnNamed(name)?.ownSpans ?? NO_SPANS.spans,
+      treeOf: ({ name }) => columnNamed(name)?.tree ?? NO_SPANS,
     };
   }
 
@@ -93,7 +93,8 @@ class Scan {
       at = skipSpaces(text, at);
       if (text.getUint8(at) !== COLON) throw NOT_PLAIN;
       at = skipSpaces(text, at + 1);
-      at = depth === 1 && value?.spans ? this.cell(at, value) : this.value(at, depth === 1 ? undefined : value, depth);
+      if (depth > 1) at = this.inner(at, value, structure, depth);
+      else at = value?.isWanted ? this.cell(at, value) : this.value(at, undefined, depth);
       at = skipSpaces(text, at);
       const byte = text.getUint8(at);
       if (byte === CLOSE_OBJECT) return at + 1;
@@ -121,7 +122,7 @@ class Scan {
     const place = this.keys.placeOf(renamed(key, this.renames));
     if (place === this.columns.length) {
       const column = new Structure();
-      if (this.wanted.has(this.keys.names[place] as string)) column.spans = new Int32Array();
+      column.isWanted = this.wanted.has(this.keys.names[place] as string);
       this.columns.push(column);
     }
     return this.columns[place] as Structure;
@@ -149,6 +150,13 @@ class Scan {
       if (shape & ~column.shape && !this.isNull(start + 1, end)) column.shape |= shape;
     }
     return closing + 1;
+  }
+
+  /** A member or an element. */
+  private inner(start: number, structure: Structure | undefined, parent: Structure | undefined, depth: number): number {
+    const end = this.value(start, structure, depth);
+    if (parent) structure?.addSpan(parent.values, start, end);
+    return end;
   }
 
   private isNull(start: number, end: number): boolean {
@@ -181,7 +189,7 @@ class Scan {
     let at = skipSpaces(text, start + 1);
     if (text.getUint8(at) === CLOSE_LIST) return at + 1;
     for (; ; at = skipSpaces(text, at + 1)) {
-      at = skipSpaces(text, this.value(at, structure?.elements, depth));
+      at = skipSpaces(text, this.inner(at, structure?.elements, structure, depth));
       if (text.getUint8(at) === CLOSE_LIST) return at + 1;
       if (text.getUint8(at) !== COMMA) throw NOT_PLAIN;
     }

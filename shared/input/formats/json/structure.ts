@@ -1,3 +1,4 @@
+import { NO_SPANS, type Spans, type SpanTree } from '../../text/cells.ts';
 import { type Evidence, merge, mergeJson } from '../../values/evidence.ts';
 import { Shape } from '../../values/shape.ts';
 
@@ -42,9 +43,9 @@ export class Structure {
   first: Member | undefined = undefined;
   /** The object in which it was last seen, to notice a repeated key. */
   lastObject = -1;
-  /** For a wanted column, its spans so far. */
-  spans: Int32Array | undefined = undefined;
-  spanCount = 0;
+  isWanted = false;
+  private spans = NO_SPANS.spans;
+  private spanCount = 0;
 
   constructor(readonly name = '') {}
 
@@ -59,11 +60,25 @@ export class Structure {
     return new Structure(name);
   }
 
+  /** The place that its next value will have. */
+  get values(): number {
+    return this.spanCount / 3;
+  }
+
+  get ownSpans(): Spans {
+    return this.spans.subarray(0, this.spanCount);
+  }
+
+  get tree(): SpanTree {
+    const members = [...(this.members?.values() ?? [])].map(({ value }) => [value.name, value.tree] as const);
+    return { spans: this.ownSpans, members: new Map(members), elements: this.elements?.tree };
+  }
+
   addSpan(row: number, start: number, end: number): void {
-    let spans = this.spans as Int32Array;
+    let { spans } = this;
     if (this.spanCount === spans.length) {
       spans = new Int32Array(Math.max(768, 4 * spans.length));
-      spans.set(this.spans as Int32Array);
+      spans.set(this.spans);
       this.spans = spans;
     }
     spans[this.spanCount++] = row;
