@@ -66,3 +66,10 @@ test.each([
     ),
   }),
 );
+
+test('small files that DuckDB converts share a part with those that it need not', () => {
+  const maker = (file) => (id) => ({ size: file % 7 === 3 ? 1e300 : id, tags: [{ on: id % 2 === 0, more: {} }] });
+  return expectAsDuckDb(
+    Object.fromEntries(Array.from({ length: 80 }, (_, at) => [`${10 + at}.jsonl`, lines(3, maker(at + 3))])),
+  );
+});
