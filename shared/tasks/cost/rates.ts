@@ -1,11 +1,11 @@
 /** A task's seconds, fitted to the benchmark's runs (see docs/cost.md). */
 export const SECONDS = {
-  task: 0.04,
-  textMb: 0.004,
-  packedMb: 0.0055,
+  task: 0.015,
+  textMb: 0.0042,
+  packedMb: 0.005,
   loadedMillionValues: 0.04,
   millionRowsIn: 0.1,
-  millionRowsOut: 1.2,
+  millionRowsOut: 0.8,
   codeMillionRows: 2.3,
 };
 
