@@ -2,7 +2,7 @@ import { DEFAULT_SETTINGS, type Settings } from '../base/settings.ts';
 import { MB } from '../base/sizes.ts';
 import { stableRuns } from '../base/stable-runs.ts';
 import { originOf, rowsOf, type StagePart, weightOf } from './dataset.ts';
-import { SKETCH_SIZE } from './spans.ts';
+import { SKETCH_SIZE } from './describe-keys.ts';
 
 /** Neighbouring parts. One that was not worth merging stays as several, and is tried again a level up. */
 type Node = readonly StagePart[];

@@ -8,8 +8,8 @@ import { PARQUET_OPTIONS, storableColumns } from '../sql/storage-type.ts';
 import { DirectoryStore } from '../store/directory-store.ts';
 import type { TaskContext } from '../tasks/task.ts';
 import type { StagePart } from './dataset.ts';
+import { type Described, describeKeys } from './describe-keys.ts';
 import { BUCKET_COLUMN, type Segment, storedName } from './segment.ts';
-import { type Described, describeKeys } from './spans.ts';
 import type { Partition } from './stage.ts';
 import { type Summary, summarize } from './summarize.ts';
 

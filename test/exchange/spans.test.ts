@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { describeKeys, sortKeySql } from '../../shared/exchange/spans.ts';
+import { describeKeys } from '../../shared/exchange/describe-keys.ts';
+import { sortKeySql } from '../../shared/exchange/spans.ts';
 import { withDatabase } from '../../shared/sql/database.ts';
 
 // Few rows are read one by one, and many are surveyed.
