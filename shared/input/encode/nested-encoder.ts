@@ -1,5 +1,6 @@
-import { nextSpecial, QUOTE } from '../formats/json/tokens.ts';
+import { nextSpecial, OPEN_LIST, OPEN_OBJECT, QUOTE } from '../formats/json/tokens.ts';
 import { NO_SPANS, paddedText, type Spans, type SpanTree, textAt } from '../text/cells.ts';
+import { isUndecodable } from '../text/encoding.ts';
 import type { TypeTree } from '../values/type-tree.ts';
 import { type ColumnDictionary, ColumnEncoder, NULL, REFUSED, WRITTEN } from './column-encoder.ts';
 import type { Levels } from './pages.ts';
@@ -18,7 +19,7 @@ export interface NestedEncoder {
   finish(): StoredColumn;
 }
 
-const [OPEN_OBJECT, OPEN_LIST, START_OF_NULL] = [0x7b, 0x5b, 0x6e];
+const START_OF_NULL = 0x6e;
 
 /** `dictionaryAt` gives that of each path. Undefined for a type that only DuckDB converts. */
 export function nestedEncoder(
@@ -139,7 +140,7 @@ const JSON_STRING: PlainType = {
     if (nextSpecial(text, start + 1) === end - 1) out.text(text, start + 1, end - 1);
     else {
       const value: string = JSON.parse(textAt(text, start, end));
-      if (/\p{Surrogate}/u.test(value)) return false;
+      if (isUndecodable(value)) return false;
       out.text(paddedText(value), 0, Buffer.byteLength(value));
     }
     return true;

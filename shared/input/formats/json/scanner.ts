@@ -9,9 +9,9 @@ import { shapeOfNumber, shapeOfString } from './records.ts';
 import { type Renames, renamed } from './renames.ts';
 import { Member, Structure } from './structure.ts';
 import * as tokens from './tokens.ts';
-import { NOT_PLAIN, QUOTE, skipSpaces } from './tokens.ts';
+import { NOT_PLAIN, OPEN_LIST, OPEN_OBJECT, QUOTE, skipSpaces } from './tokens.ts';
 
-const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_LIST, CLOSE_LIST, COMMA, COLON] = [0x7b, 0x7d, 0x5b, 0x5d, 0x2c, 0x3a];
+const [CLOSE_OBJECT, CLOSE_LIST, COMMA, COLON] = [0x7d, 0x5d, 0x2c, 0x3a];
 const [NULL, TRUE, ALSE] = ['null', 'true', 'alse'].map((word) => Buffer.from(word).readInt32LE());
 /** A double holds any whole number of so many digits. */
 const SHORT_DIGITS = 15;

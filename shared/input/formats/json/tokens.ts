@@ -1,6 +1,7 @@
 import { digitAt } from '../../encode/plain-moments.ts';
 
 export const [QUOTE, BACKSLASH, MINUS, POINT, SPACE, TAB] = [0x22, 0x5c, 0x2d, 0x2e, 0x20, 0x09] as const;
+export const [OPEN_OBJECT, OPEN_LIST] = [0x7b, 0x5b] as const;
 
 /** Thrown at text that is not strict JSON, or that the tolerant parser must report. */
 export const NOT_PLAIN = new Error('Not plain JSON.');
