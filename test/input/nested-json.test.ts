@@ -47,7 +47,7 @@ test.each(Array.from({ length: 15 }, (_, seed) => seed + 1))(
   (seed) => {
     const make = structure(seeded(seed), 0);
     // Small files share a row group, and a large one takes several runs.
-    const [files, rows] = seed % 5 ? [20, 30] : [1, 8000];
+    const [files, rows] = seed % 5 ? [20, 30] : [1, 20_000];
     return expectAsDuckDb(
       Object.fromEntries(Array.from({ length: files }, (_, at) => [`${10 + at}.jsonl`, lines(rows, make)])),
     );
@@ -61,8 +61,8 @@ test.each([
   ['an empty object', { name: 'x', more: {} }],
 ])('%s in the middle of a file changes no other row', (_, odd) =>
   expectAsDuckDb({
-    'a.jsonl': lines(8000, (id) =>
-      id === 5000 ? odd : { name: `n${id % 9}`, tags: TEXTS.slice(id % 7), size: id / 8 },
+    'a.jsonl': lines(20_000, (id) =>
+      id === 15_000 ? odd : { name: `n${id % 9}`, tags: TEXTS.slice(id % 7), size: id / 8 },
     ),
   }),
 );
